@@ -1,10 +1,104 @@
 package activities
 
-import "context"
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/tenantry/tenantry/internal/fault"
+	"github.com/tenantry/tenantry/models"
+)
+
+// stepTimeout bounds one attempt at a database step, as a workflow does.
+const stepTimeout = 10 * time.Second
 
 // ImportRows registers the rows of an import that are left.
 func (a *Activities) ImportRows(ctx context.Context, t Ticket) error {
 	ctx, stop := heartbeat(ctx)
 	defer stop()
-	return a.Imports.Run(ctx, t.Journey)
+	return a.Imports.Run(ctx, t.Journey, func(ctx context.Context, j *models.Journey) bool {
+		r := registration{Activities: a, by: t.Journey, at: Checkpoint{Ticket: Ticket{j.ID, j.TenantID, j.Label}}}
+		err := r.complete(ctx)
+		if err != nil {
+			r.handOver(ctx, err)
+		}
+		return err == nil
+	})
+}
+
+// registration is the register workflow where nothing goes wrong. Retrying and undoing are left to the workflow itself.
+type registration struct {
+	*Activities
+	by models.JourneyID
+	at Checkpoint
+}
+
+func (r *registration) complete(ctx context.Context) error {
+	var made Reserved
+	err := r.step(ctx, "reserve", stepTimeout, func(ctx context.Context) (err error) {
+		made, err = r.Reserve(ctx, r.at.Ticket)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := r.step(ctx, "schema", stepTimeout, func(ctx context.Context) error { return r.CreateSchema(ctx, r.at.Ticket) }); err != nil {
+		return err
+	}
+	r.note("authorization-server", "subdomain", "owner")
+	if made.Hooks != nil {
+		for _, service := range made.Hooks.Services {
+			ask := func(ctx context.Context) error { return r.Provision(ctx, Call{r.at.Ticket, service}) }
+			if err := r.step(ctx, "provision:"+models.StepID(service), made.Hooks.Timeout, ask); err != nil {
+				return err
+			}
+		}
+	}
+	return r.step(ctx, "activate", stepTimeout, func(ctx context.Context) error {
+		return r.Publish(ctx, Checkpoint{Ticket: r.at.Ticket, Progress: r.at.Progress, Status: models.Completed})
+	})
+}
+
+// note adds steps that are over to the timeline.
+func (r *registration) note(ids ...models.StepID) {
+	for _, id := range ids {
+		now := time.Now().UTC()
+		r.at.Steps = append(r.at.Steps, models.Step{ID: id, StartedAt: now, CompletedAt: &now, Import: r.by})
+	}
+}
+
+// step notes a step before it takes it, since the last one commits the timeline.
+func (r *registration) step(ctx context.Context, id models.StepID, timeout time.Duration, take func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	r.note(id)
+	err := take(ctx)
+	r.at.Steps[len(r.at.Steps)-1].CompletedAt = new(time.Now().UTC())
+	return err
+}
+
+// handOver readies a registration whose last step has failed for its workflow.
+func (r *registration) handOver(ctx context.Context, cause error) {
+	refusal := fault.As(cause)
+	if refusal == nil {
+		slog.WarnContext(ctx, "an imported row is left to its workflow", "tenant", r.at.Label, "error", cause)
+		refusal = ErrStepFailed
+	}
+	r.at.Steps[len(r.at.Steps)-1].Error = refusal.Message
+
+	tidying, cancel := context.WithTimeout(context.WithoutCancel(ctx), stepTimeout)
+	defer cancel()
+	err := r.Record(tidying, r.at)
+	// If this worker was frozen, another may have undone the registration before the schema was made.
+	if len(r.at.Steps) > 1 && errors.Is(r.checkPublished(tidying, r.at.Tenant), errUndone) {
+		_, err = r.DropSchema(tidying, r.at.Ticket)
+	}
+	if err != nil {
+		slog.WarnContext(ctx, "cannot tidy up after an imported row", "tenant", r.at.Label, "error", err)
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(refusal.RetryAfter):
+	}
 }

@@ -68,7 +68,7 @@ func (s *server) liveJourney(ctx context.Context, id string) (*models.Journey, e
 func (s *server) journeyView(ctx context.Context, j *models.Journey) rest.Journey {
 	view := rest.Journey{
 		ID: string(j.ID), Kind: string(j.Kind), Label: orNull(j.Label), TenantID: orNull(j.TenantID), Status: string(j.Status),
-		WaitingFor: orNull(j.WaitingFor), WorkflowID: j.WorkflowID(), StartedAt: j.CreatedAt, CompletedAt: j.CompletedAt,
+		WaitingFor: orNull(j.WaitingFor), WorkflowID: j.LastWorkflowID(), StartedAt: j.CreatedAt, CompletedAt: j.CompletedAt,
 		LastError: orNull(valueOf(j.Failure).Message), Steps: make([]rest.Step, len(j.Steps)),
 	}
 	for i, step := range j.Steps {

@@ -64,6 +64,8 @@ type Step struct {
 	StartedAt   time.Time  `json:"startedAt"`
 	CompletedAt *time.Time `json:"completedAt,omitempty"`
 	Error       string     `json:"error,omitempty"`
+	// Import is set if an import's workflow took the step, and not the journey's own.
+	Import JourneyID `json:"import,omitempty"`
 }
 
 // Journey is the row that a workflow begins as, and that outlives it.
@@ -101,6 +103,14 @@ func (j *Journey) WorkflowID() string {
 		return string(j.Kind) + "-" + string(j.ID)
 	}
 	return string(j.Kind) + "-" + j.Label + "-" + string(j.ID)
+}
+
+// LastWorkflowID is the id of the workflow that took the last step. An imported tenant may never have had one of its own.
+func (j *Journey) LastWorkflowID() string {
+	if n := len(j.Steps); n > 0 && j.Steps[n-1].Import != "" {
+		j = &Journey{ID: j.Steps[n-1].Import, Kind: KindImport}
+	}
+	return j.WorkflowID()
 }
 
 // ClaimJourney marks an open journey as a worker's, and returns it whether or not it is open.
@@ -195,8 +205,11 @@ func (db *DB) Journeys(ctx context.Context, f JourneyFilter, page Page) (List[Jo
 }
 
 // OpenJourneys returns enough of each open journey to find or start its workflow.
+// It leaves out the registrations that an import is seeing to.
 func (db *DB) OpenJourneys(ctx context.Context) ([]Journey, error) {
-	return all[Journey](db.conn(ctx).Select("id", "kind", "label", "claimed", "created_at").Where("status = 'IN_FLIGHT'"))
+	return all[Journey](db.conn(ctx).Select("id", "kind", "label", "claimed", "created_at").Where(`status = 'IN_FLIGHT' AND id NOT IN (
+		SELECT journey_id FROM import_rows WHERE status = 'PENDING' AND journey_id <> ''
+		AND import_id IN (SELECT id FROM journeys WHERE status = 'IN_FLIGHT' AND kind = 'import'))`))
 }
 
 // WaitsUntil returns when a journey stops waiting for a person, or nil.

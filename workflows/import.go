@@ -6,7 +6,7 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// Import registers a file's tenants, parents first. Each is a journey of its own, which this one starts and waits for.
+// Import registers a file's tenants, parents first. One activity does them all, and its rows say how far it has come.
 func (w *Workflows) Import(ctx workflow.Context, id models.JourneyID) error {
 	return w.journey(ctx, id, (*run).importTenants)
 }

@@ -1,7 +1,8 @@
 // Package imports registers many tenants from one file, and writes the file that another deployment can import.
 //
 // A file is first judged whole, which is all that a dry run does. Its rows are then stored,
-// and each that can go ahead becomes an ordinary registration.
+// and each that can go ahead becomes a registration. The import takes a registration's steps itself,
+// and starts its workflow only if one of them fails or was cut short.
 package imports
 
 import (

@@ -15,76 +15,92 @@ import (
 )
 
 const (
-	// atOnce rows keep Temporal busy. More only wait, and slow the import down.
+	// atOnce rows keep the database busy, and bound what the product's hooks are asked.
 	atOnce = 16
 	// tries is how often a row's registration is begun while a part is down.
 	tries = 5
+	// mailWait is how long a row waits for its owner's mail to leave, so that an import does not flood Temporal with mails.
+	mailWait = time.Second
 )
 
 var errOvertaken = errors.New("another worker has moved the row on")
 
+// Steps takes each step of a new registration once, with no workflow, and reports whether that has completed it.
+type Steps func(context.Context, *models.Journey) bool
+
+// run is one worker's attempt at an import.
+type run struct {
+	*Service
+	steps Steps
+}
+
 // Run settles an import's pending rows, a level at a time, so that each parent is there before its children.
-func (s *Service) Run(ctx context.Context, id models.JourneyID) error {
+func (s *Service) Run(ctx context.Context, id models.JourneyID, steps Steps) error {
 	j, _, err := s.Progress(ctx, id)
 	for err == nil {
 		var first *models.ImportRow
 		if first, err = models.Optional(s.DB.FirstPendingRow(ctx, id)); first == nil {
 			return err
 		}
-		err = s.runLevel(models.WithActor(ctx, j.Actor), id, first.Level)
+		err = run{s, steps}.level(models.WithActor(ctx, j.Actor), id, first.Level)
 	}
 	return err
 }
 
-func (s *Service) runLevel(ctx context.Context, id models.JourneyID, level int) error {
+func (r run) level(ctx context.Context, id models.JourneyID, level int) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(atOnce)
 	for after := 0; ; {
-		rows, err := s.DB.PendingRows(ctx, id, level, after)
+		rows, err := r.DB.PendingRows(ctx, id, level, after)
 		if len(rows) == 0 {
 			return cmp.Or(group.Wait(), err)
 		}
 		for i := range rows {
 			after = rows[i].Line
-			group.Go(func() error { return s.settle(ctx, &rows[i]) })
+			group.Go(func() error { return r.settle(ctx, &rows[i]) })
 		}
 	}
 }
 
-func (s *Service) settle(ctx context.Context, row *models.ImportRow) error {
-	in, err := journey.Open[input](s.KMS, row.Input)
+func (r run) settle(ctx context.Context, row *models.ImportRow) error {
+	in, err := journey.Open[input](r.KMS, row.Input)
 	if err != nil {
 		return err
 	}
-	j, err := s.register(ctx, row, in)
+	j, err := r.register(ctx, row, in)
 	for try := 1; fault.Is(err, fault.Unavailable) && try < tries; try++ {
 		time.Sleep(time.Duration(try) * time.Second)
-		j, err = s.register(ctx, row, in)
+		j, err = r.register(ctx, row, in)
 	}
 	switch refusal := fault.As(err); {
 	case err == nil:
 		row.Status = models.RowCreated
-	case refusal == nil || refusal.Reason == models.ErrNoWorker.Reason:
+	case refusal == nil:
 		return err
 	default:
 		row.Status, row.Message = models.RowFailed, refusal.Message
-		if s.exists(ctx, row.Slug, in) { // The same file was sent twice.
+		if r.exists(ctx, row.Slug, in) { // The same file was sent twice.
 			row.Status, row.Message = models.RowExists, ""
 		}
 	}
 	row.Input = ""
 	if row.Status != models.RowCreated || !in.MailOwner {
-		_, err = s.DB.MoveRow(ctx, row, row.JourneyID)
+		_, err = r.DB.MoveRow(ctx, row, row.JourneyID)
 		return err
 	}
-	return s.DB.Tx(ctx, func(ctx context.Context) error {
-		moved, err := s.DB.MoveRow(ctx, row, row.JourneyID)
+	var mail *models.Journey
+	err = r.DB.Tx(ctx, func(ctx context.Context) error {
+		moved, err := r.DB.MoveRow(ctx, row, row.JourneyID)
 		if moved {
 			t := &models.Tenant{ID: j.TenantID, Slug: j.Label, Path: j.Path}
-			_, err = s.Journeys.QueueMail(ctx, s.KMS, t, journey.AccountMail{Email: in.OwnerEmail, Purpose: models.LinkUserInvite})
+			mail, err = r.Journeys.QueueMail(ctx, r.KMS, t, journey.AccountMail{Email: in.OwnerEmail, Purpose: models.LinkUserInvite})
 		}
 		return err
 	})
+	if err == nil && mail != nil {
+		r.Journeys.Await(ctx, mail, mailWait)
+	}
+	return err
 }
 
 // exists waits for a registration of the slug that is under way, and reports whether it has made this row's tenant.
@@ -103,16 +119,19 @@ func (s *Service) exists(ctx context.Context, slug string, in input) bool {
 }
 
 // register waits for the row's registration. It begins one unless that has been done, by an attempt that has not come to nothing.
-func (s *Service) register(ctx context.Context, row *models.ImportRow, in input) (j *models.Journey, err error) {
+func (r run) register(ctx context.Context, row *models.ImportRow, in input) (j *models.Journey, err error) {
 	if row.JourneyID != "" {
-		j, err = models.Get[models.Journey](ctx, s.DB, row.JourneyID)
+		j, err = models.Get[models.Journey](ctx, r.DB, row.JourneyID)
 	}
 	if err == nil && (j == nil || j.Status == models.Compensated) {
-		j, err = s.begin(ctx, row, in)
+		if j, err = r.begin(ctx, row, in); err == nil && r.steps(ctx, j) {
+			return j, nil
+		}
 	}
-	for err == nil && !j.Answered() {
-		if j, err = s.Journeys.Run(ctx, j); err == nil {
-			err = ctx.Err()
+	for err == nil && j.Open() {
+		// The sweep leaves this journey to us, so we also start a workflow that has been lost.
+		if err = r.Journeys.Restart(ctx, j); err == nil {
+			j, err = r.Journeys.Await(ctx, j, journey.AnswerTimeout), ctx.Err()
 		}
 	}
 	if err != nil {
@@ -139,7 +158,7 @@ func (s *Service) begin(ctx context.Context, row *models.ImportRow, in input) (*
 		return nil, err
 	}
 	was := row.JourneyID
-	row.JourneyID = j.ID
+	row.JourneyID, j.Claimed = j.ID, true
 	return j, s.DB.Tx(ctx, func(ctx context.Context) error {
 		if moved, err := s.DB.MoveRow(ctx, row, was); !moved {
 			return cmp.Or(err, errOvertaken)

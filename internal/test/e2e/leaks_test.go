@@ -37,7 +37,9 @@ func histories(d *testkit.Deployment) map[string]*history.History {
 			all[execution.GetExecution().GetWorkflowId()] = new(history.History)
 		}
 		ids := strings.Join(slices.Collect(maps.Keys(all)), " ")
-		return !slices.ContainsFunc(d.SQL("SELECT id FROM journeys UNION SELECT id FROM deliveries"), func(id string) bool { return !strings.Contains(ids, id) })
+		// The history of a row that an import completed is the import's.
+		want := d.SQL(`SELECT id FROM journeys WHERE coalesce(steps, '') NOT LIKE '%"import":%' UNION SELECT id FROM deliveries`)
+		return !slices.ContainsFunc(want, func(id string) bool { return !strings.Contains(ids, id) })
 	})
 	for id, h := range all {
 		for events := d.App.Temporal.GetWorkflowHistory(ctx, id, "", false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {

@@ -20,7 +20,7 @@ export const title = (journey) => words(journey.kind) + (journey.label ? `: ${jo
 export async function journeys(id) {
   if (id) return journey(id);
   return [
-    heading("Journeys", "Every durable workflow, newest first."),
+    heading("Journeys", "Work of several steps, newest first."),
     card(null, null, await list("/journeys", {
       Journey: (j) => h("a", { href: `#/journeys/${j.id}` }, title(j)),
       Status: (j) => detailed(badge(j.status), j.waitingFor && `Waiting for ${words(j.waitingFor).toLowerCase()}`),
