@@ -26,6 +26,14 @@ const importProblems = `SELECT 'the import has lost ' || s FROM unnest($1::text[
 	OR EXISTS (SELECT FROM import_rows WHERE slug = s AND status <> 'FAILED') <> EXISTS (SELECT FROM tenants WHERE slug = s)
 	UNION ALL SELECT 'no import has made a tenant' WHERE NOT EXISTS (SELECT FROM import_rows WHERE status = 'CREATED')`
 
+// importOutcomes counts the rows by how they ended. One that the import took no step of was cut short by a fault.
+const importOutcomes = `SELECT COUNT(*) || ' ' || outcome FROM (SELECT r.status || ' ' || CASE
+		WHEN r.status <> 'CREATED' THEN regexp_replace(r.message, '\d+', 'N', 'g')
+		WHEN j.steps::jsonb -> -1 ->> 'import' IS NOT NULL THEN 'by the import'
+		WHEN j.steps::jsonb -> 0 ->> 'import' IS NOT NULL THEN 'by its own workflow, after a step failed'
+		ELSE 'by its own workflow, after it was cut short' END AS outcome
+	FROM import_rows r LEFT JOIN journeys j ON j.id = r.journey_id) outcomes GROUP BY outcome ORDER BY outcome`
+
 // startImport sends the same file until the answer is clear, so it may well arrive twice.
 func (r *run) startImport(ctx context.Context, first int) error {
 	file := "name,slug,owner email,parent\n"
@@ -88,8 +96,7 @@ func (r *run) checkYears(ctx context.Context) (problems []string, err error) {
 	}
 	export := lab.Client{URL: api.URL, Token: token.AccessToken}.Do(ctx, http.MethodGet, "/tenants/export", nil)
 	problems, err = r.Query(ctx, importProblems, r.imported)
-	made, countErr := r.Query(ctx, `SELECT COUNT(*) || ' ' || status || ' ' || regexp_replace(message, '\d+', 'N', 'g')
-		FROM import_rows GROUP BY status, regexp_replace(message, '\d+', 'N', 'g')`)
+	made, countErr := r.Query(ctx, importOutcomes)
 	owners, ownersErr := r.Query(ctx, "SELECT id FROM tenants WHERE NOT system AND phase IN ('PENDING', 'READY')")
 	if opened := bytes.Count(export.Body, []byte("@")); opened != len(owners) {
 		problems = append(problems, fmt.Sprintf("the last root key opens %d of %d owners' emails", opened, len(owners)))
