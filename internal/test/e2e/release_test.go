@@ -60,9 +60,13 @@ func keepLater(t *testing.T, c *carrier, acme testkit.Tenant) *keptLater {
 	c.Ended(k.ImportID)
 	c.upgrade(2, "a")
 	c.rollout("v2 COMPLETED 2/2 0")
+	imported(c.Deployment, "", rowsOf("imported")).Has("created", "1")
+	row := c.registration("imported")
+	c.Operator.Delete("/tenants/" + row.Text("tenantId")).Is(200) // Every sample uses the same part of its quota.
 	for _, path := range []string{
 		base + "/users", base + "/users/" + k.Person + "/identities", base + "/federation/idps", base + "/public-endpoints", base + "/limits", base + "/holdings",
 		"/clients?tenantId=" + acme.ID, "/webhooks?tenantId=" + acme.ID, "/imports/" + k.ImportID, "/rollouts", "/audit-events?action=auth.client_sign_in&sortDirection=asc",
+		"/journeys/" + row.Text("id"),
 	} {
 		k.Answers[path] = withoutURLs(c.Deployment, c.Operator.Get(path).Is(200))
 	}
