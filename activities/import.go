@@ -10,9 +10,6 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// stepTimeout bounds one attempt at a database step, as a workflow does.
-const stepTimeout = 10 * time.Second
-
 // ImportRows registers the rows of an import that are left.
 func (a *Activities) ImportRows(ctx context.Context, t Ticket) error {
 	ctx, stop := heartbeat(ctx)
@@ -36,26 +33,27 @@ type registration struct {
 
 func (r *registration) complete(ctx context.Context) error {
 	var made Reserved
-	err := r.step(ctx, "reserve", stepTimeout, func(ctx context.Context) (err error) {
+	err := r.step(ctx, StepReserve, StepTimeout, func(ctx context.Context) (err error) {
 		made, err = r.Reserve(ctx, r.at.Ticket)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	if err := r.step(ctx, "schema", stepTimeout, func(ctx context.Context) error { return r.CreateSchema(ctx, r.at.Ticket) }); err != nil {
+	if err := r.step(ctx, StepSchema, StepTimeout, func(ctx context.Context) error { return r.CreateSchema(ctx, r.at.Ticket) }); err != nil {
 		return err
 	}
-	r.note("authorization-server", "subdomain", "owner")
+	r.note(StepAuthorizationServer, StepSubdomain, StepOwner)
 	if made.Hooks != nil {
 		for _, service := range made.Hooks.Services {
-			ask := func(ctx context.Context) error { return r.Provision(ctx, Call{r.at.Ticket, service}) }
-			if err := r.step(ctx, "provision:"+models.StepID(service), made.Hooks.Timeout, ask); err != nil {
+			call := Call{r.at.Ticket, service}
+			ask := func(ctx context.Context) error { return r.Provision(ctx, call) }
+			if err := r.step(ctx, call.Step("provision"), made.Hooks.Timeout, ask); err != nil {
 				return err
 			}
 		}
 	}
-	return r.step(ctx, "activate", stepTimeout, func(ctx context.Context) error {
+	return r.step(ctx, StepActivate, StepTimeout, func(ctx context.Context) error {
 		return r.Publish(ctx, Checkpoint{Ticket: r.at.Ticket, Progress: r.at.Progress, Status: models.Completed})
 	})
 }
@@ -87,7 +85,7 @@ func (r *registration) handOver(ctx context.Context, cause error) {
 	}
 	r.at.Steps[len(r.at.Steps)-1].Error = refusal.Message
 
-	tidying, cancel := context.WithTimeout(context.WithoutCancel(ctx), stepTimeout)
+	tidying, cancel := context.WithTimeout(context.WithoutCancel(ctx), StepTimeout)
 	defer cancel()
 	err := r.Record(tidying, r.at)
 	// If this worker was frozen, another may have undone the registration before the schema was made.

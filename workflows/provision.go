@@ -30,10 +30,11 @@ func (r *run) askServices(ctx workflow.Context, verb string, hooks *activities.H
 		RetryPolicy: &temporal.RetryPolicy{InitialInterval: time.Second / 2, MaximumInterval: 30 * time.Second},
 	}
 	for _, service := range hooks.Services {
-		id := verb + ":" + string(service)
-		s := step{models.StepID(id), id + ": post tenant." + verb + " to the service's hook"}
+		call := activities.Call{Ticket: r.ticket, Service: service}
+		id := call.Step(verb)
+		s := step{id, string(id) + ": post tenant." + verb + " to the service's hook"}
 		i := r.begin(ctx, s)
-		asked := workflow.ExecuteActivity(s.remote(ctx, options), activity, activities.Call{Ticket: r.ticket, Service: service})
+		asked := workflow.ExecuteActivity(s.remote(ctx, options), activity, call)
 		if err := r.end(ctx, i, asked.Get(ctx, nil)); err != nil {
 			return err
 		}

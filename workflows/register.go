@@ -8,12 +8,12 @@ import (
 )
 
 var (
-	reserve                   = step{"reserve", "Reserve the slug and the quota; create the authorization server, the subdomain and the owner"}
-	createSubdomain           = step{"subdomain", "Create the subdomain"}
-	createOwner               = step{"owner", "Create the owner"}
-	createAuthorizationServer = step{"authorization-server", "Create the authorization server"}
+	reserve                   = step{activities.StepReserve, "Reserve the slug and the quota; create the authorization server, the subdomain and the owner"}
+	createSubdomain           = step{activities.StepSubdomain, "Create the subdomain"}
+	createOwner               = step{activities.StepOwner, "Create the owner"}
+	createAuthorizationServer = step{activities.StepAuthorizationServer, "Create the authorization server"}
 	dropSchema                = step{"drop-schema", "Drop the schema, unless a service still uses it"}
-	activate                  = step{"activate", "Make the tenant active"}
+	activate                  = step{activities.StepActivate, "Make the tenant active"}
 )
 
 // Register creates a tenant directly. It is active at once.
@@ -40,7 +40,7 @@ func (r *run) provision(ctx workflow.Context) error {
 		return err
 	}
 	r.reserved = true
-	steps := []started{r.start(ctx, briefStep, step{"schema", "Create the schema"}, r.CreateSchema)}
+	steps := []started{r.start(ctx, briefStep, step{activities.StepSchema, "Create the schema"}, r.CreateSchema)}
 	if made.Furnished {
 		for _, s := range []step{createAuthorizationServer, createSubdomain, createOwner} {
 			_ = r.end(ctx, r.begin(ctx, s), nil)

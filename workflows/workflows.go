@@ -29,7 +29,7 @@ type Workflows struct {
 var (
 	// localStep outlasts a restart of the platform database. A refusal because another part is down is an answer.
 	localStep = workflow.LocalActivityOptions{
-		StartToCloseTimeout: 10 * time.Second, ScheduleToCloseTimeout: 5 * time.Minute,
+		StartToCloseTimeout: activities.StepTimeout, ScheduleToCloseTimeout: 5 * time.Minute,
 		RetryPolicy: &temporal.RetryPolicy{
 			InitialInterval: 100 * time.Millisecond, MaximumInterval: 2 * time.Second, MaximumAttempts: 60,
 			NonRetryableErrorTypes: []string{string(mail.ErrUnavailable.Reason), string(activities.ErrNoWorkload.Reason)},
@@ -37,7 +37,7 @@ var (
 	}
 	// briefStep gives up while the caller is still waiting.
 	briefStep = workflow.LocalActivityOptions{
-		StartToCloseTimeout: 10 * time.Second, ScheduleToCloseTimeout: time.Minute,
+		StartToCloseTimeout: activities.StepTimeout, ScheduleToCloseTimeout: time.Minute,
 		RetryPolicy: &temporal.RetryPolicy{InitialInterval: 200 * time.Millisecond, MaximumAttempts: 4},
 	}
 	// slowStep has time to drop a large schema.

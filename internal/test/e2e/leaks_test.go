@@ -23,6 +23,7 @@ import (
 	"github.com/tenantry/tenantry/internal/issuer"
 	"github.com/tenantry/tenantry/internal/test/lab"
 	"github.com/tenantry/tenantry/internal/test/testkit"
+	"github.com/tenantry/tenantry/models"
 )
 
 var record = flag.String("record", "", "add the histories of every journey, and a small database, to the testdata folders under this name")
@@ -37,8 +38,10 @@ func histories(d *testkit.Deployment) map[string]*history.History {
 			all[execution.GetExecution().GetWorkflowId()] = new(history.History)
 		}
 		ids := strings.Join(slices.Collect(maps.Keys(all)), " ")
-		// The history of a row that an import completed is the import's.
-		want := d.SQL(`SELECT id FROM journeys WHERE coalesce(steps, '') NOT LIKE '%"import":%' UNION SELECT id FROM deliveries`)
+		want := d.SQL("SELECT id FROM deliveries")
+		for _, id := range d.SQL("SELECT id FROM journeys") {
+			want = append(want, testkit.Must(models.Get[models.Journey](ctx, d.App.DB, models.JourneyID(id)))(d.T).LastWorkflowID())
+		}
 		return !slices.ContainsFunc(want, func(id string) bool { return !strings.Contains(ids, id) })
 	})
 	for id, h := range all {
