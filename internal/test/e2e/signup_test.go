@@ -35,7 +35,7 @@ func TestSignupWithApproval(t *testing.T) {
 	assert.Equal(t, []string{"0"}, d.SQL("SELECT value FROM counters WHERE id = 'quota:max-total-tenants'"))
 	d.Await(lab.Operator, "needs your decision")
 	d.Await(lab.Owner("acme"), "awaits approval")
-	d.Operator.Get("/tenants/signup/pending").Has("data.0.email", lab.Owner("acme"))
+	d.Operator.Get("/tenants/signup/pending").Has("data.0.email", lab.Owner("acme")).Has("data.0.id", id).Has("data.0.resendCount", "1")
 
 	d.Operator.Post(signup+"/approve", nil).Is(200).Has("status", "REGISTERED").Has("registration.tenant.status", "ACTIVE")
 	d.Operator.Post(signup+"/reject", nil).Is(409)
