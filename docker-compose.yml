@@ -1,4 +1,4 @@
-# Tenantry on one host. docs/deployment.md says what to change before it faces the world.
+# Tenantry on one host. docs/operators/deployment.md says what to change before it faces the world.
 name: tenantry
 
 x-tenantry: &tenantry

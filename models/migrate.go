@@ -137,7 +137,7 @@ func (db *DB) PendingMigrations(ctx context.Context) (int64, error) {
 func (db *DB) CheckMigrated(ctx context.Context) error {
 	_, current, err := db.versions(ctx, db.pool)
 	if err == nil && current > 0 && len(migrationsAfter(current)) > 0 {
-		return errors.New("the database is an earlier release's, and this command does not upgrade it; use that release's binary, or upgrade with `tenantry migrate` as docs/upgrade.md says")
+		return errors.New("the database is an earlier release's, and this command does not upgrade it; use that release's binary, or upgrade with `tenantry migrate` as docs/operators/upgrade.md says")
 	}
 	return err
 }

@@ -1,12 +1,12 @@
 # An upgrade from the release 0458aa6 or cd5481d needs the old servers stopped before `helm upgrade`, whose hook migrates:
 #   kubectl scale --replicas=0 deployment/RELEASE-api deployment/RELEASE-worker
-# One that is left running refuses every request. See docs/upgrade.md.
+# One that is left running refuses every request. See docs/operators/upgrade.md.
 
 # Required: the image that you have built from the Dockerfile, with its tag.
 image: ""
 imagePullSecrets: []
 
-# Configuration keys, as docs/configuration.md lists them. server.public-url and temporal.address are required.
+# Configuration keys, as docs/operators/reference/configuration.md lists them. server.public-url and temporal.address are required.
 config: {}
 
 # Required: a Secret that you have made. Each of its entries is a file in /var/lib/tenantry, where no secret reference can read.

@@ -1,4 +1,4 @@
-# Tenantry with Temporal built in, and its Postgres. docs/deployment.md says what to set.
+# Tenantry with Temporal built in, and its Postgres. docs/operators/deployment.md says what to set.
 name: tenantry-standalone
 
 x-probe: &probe

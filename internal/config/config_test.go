@@ -75,7 +75,7 @@ func TestAMistakeNamesItsKey(t *testing.T) {
 }
 
 func TestTheReferenceListsEveryKey(t *testing.T) {
-	reference, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", "configuration.md"))
+	reference, err := os.ReadFile(filepath.Join(testkit.Root(), "docs/operators/reference/configuration.md"))
 	require.NoError(t, err)
 	for _, name := range config.Names() {
 		assert.True(t, bytes.Contains(reference, []byte("`"+name+"`")), name)

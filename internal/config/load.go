@@ -196,7 +196,7 @@ func parseFile(content string) (Values, error) {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		emptySection := values[name] == "" && slices.ContainsFunc(names, func(n string) bool { return strings.HasPrefix(n, name+".") })
 		if !emptySection && !slices.Contains(names, name) {
-			return nil, fmt.Errorf("unknown key %q; docs/configuration.md lists the keys", name)
+			return nil, fmt.Errorf("unknown key %q; docs/operators/reference/configuration.md lists the keys", name)
 		}
 	}
 	return values, nil

@@ -28,7 +28,7 @@ import (
 
 // addPolicy installs the policies that the docs give, for the two mounts of the fixture.
 func addPolicy(t *testing.T, v testkit.Vault) {
-	page, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", "secrets.md"))
+	page, err := os.ReadFile(filepath.Join(testkit.Root(), "docs/operators/secrets.md"))
 	require.NoError(t, err)
 	blocks := regexp.MustCompile("(?s)```hcl\n(.*?)```").FindAllStringSubmatch(string(page), -1)
 	require.Len(t, blocks, 2)

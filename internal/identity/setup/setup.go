@@ -177,7 +177,7 @@ func (s *Service) Converge(ctx context.Context) (activation string, err error) {
 func (s *Service) RecoverOperator(ctx context.Context, email text.Email) (string, error) {
 	u, err := s.DB.UserByEmail(ctx, s.Config.ApplicationTenantID(), s.KMS.EmailHashes(email))
 	if fault.Is(err, fault.NotFound) || err == nil && !u.Has(models.PlatformAdmin) {
-		return "", errors.New("no operator has this email; if it is forgotten, reopen the setup gate as docs/lockout.md says")
+		return "", errors.New("no operator has this email; if it is forgotten, reopen the setup gate as docs/operators/lockout.md says")
 	} else if err != nil {
 		return "", err
 	}

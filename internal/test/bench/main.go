@@ -1,5 +1,5 @@
 // Command bench measures Tenantry against the engine's floor, on a Postgres, an engine and a
-// `tenantry serve` of its own. docs/performance.md has the method and the latest figures.
+// `tenantry serve` of its own. docs/operators/reference/performance.md has the method and the latest figures.
 package main
 
 import (

@@ -22,7 +22,7 @@ import (
 
 // manualBlocks returns the blocks of a page of the manual that are in a language and hold a text.
 func manualBlocks(t *testing.T, page, language, holding string) (blocks string) {
-	content := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs", page)))(t))
+	content := manual(t, page)
 	for _, block := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(content, -1) {
 		if strings.Contains(block[1], holding) {
 			blocks += block[1]
@@ -42,7 +42,7 @@ func newManualPostgres(t *testing.T) manualPostgres {
 	testkit.Postgres(t)
 	p := manualPostgres{testkit.Must(lab.StartPostgres(t.Context()))(t), t}
 	t.Cleanup(p.Close)
-	script := testkit.WriteFile(t, filepath.Join(t.TempDir(), "rights.sql"), manualBlocks(t, "postgres.md", "sql", "CREATE ROLE"))
+	script := testkit.WriteFile(t, filepath.Join(t.TempDir(), "rights.sql"), manualBlocks(t, "operators/postgres.md", "sql", "CREATE ROLE"))
 	p.shell("", "psql --set ON_ERROR_STOP=1 --file "+script+" '"+p.url("postgres", "postgres")+"'")
 	return p
 }
@@ -94,12 +94,12 @@ func TestProcessesOfTheManualsBackupAndRestore(t *testing.T) {
 	connect(t, before.url("postgres", "workload"), "GRANT ALL ON adopted.tickets TO notes", "GRANT legacy TO tenantry")
 	assert.Regexp(t, `ok +services' tables\s+ok +rights for a dump\s+ok +locks for a dump`, doctor(0))
 
-	before.shell(dir, manualBlocks(t, "deployment.md", "sh", "$OLD_DATABASE_URL"), "OLD_DATABASE_URL="+d.Config["database.url"], "OLD_WORKLOAD_URL="+d.Config["workload.database.url"])
+	before.shell(dir, manualBlocks(t, "operators/deployment.md", "sh", "$OLD_DATABASE_URL"), "OLD_DATABASE_URL="+d.Config["database.url"], "OLD_WORKLOAD_URL="+d.Config["workload.database.url"])
 	server.Kill()
 	notes.Kill()
 	before.Close()
 	d.Config["database.url"], d.Config["workload.database.url"] = after.url("tenantry", "platform"), after.url("tenantry", "workload")
-	after.shell(dir, manualBlocks(t, "deployment.md", "sh", "$NEW_DATABASE_URL"), "NEW_DATABASE_URL="+d.Config["database.url"], "NEW_WORKLOAD_URL="+d.Config["workload.database.url"])
+	after.shell(dir, manualBlocks(t, "operators/deployment.md", "sh", "$NEW_DATABASE_URL"), "NEW_DATABASE_URL="+d.Config["database.url"], "NEW_WORKLOAD_URL="+d.Config["workload.database.url"])
 	server.Env, notes.Env = d.Env(), []string{"NOTES_DATABASE_URL=" + after.url("notes", "workload")}
 	require.NoError(t, server.Start(t.Context()))
 	require.NoError(t, notes.Start(t.Context()))

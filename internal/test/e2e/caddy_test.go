@@ -45,7 +45,7 @@ func startCaddy(t *testing.T, tenantry, product string) *http.Client {
 	if err != nil {
 		testkit.Skip(t, "caddy is not installed")
 	}
-	manual := testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs", "domains.md")))(t)
+	manual := testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs/admins/domains.md")))(t)
 	sites := regexp.MustCompile("(?s)```caddyfile\n\\{\n(.*?)```").FindSubmatch(manual)[1]
 	dir, address := t.TempDir(), lab.FreeAddress(t.Context())
 	_, port, _ := net.SplitHostPort(address)

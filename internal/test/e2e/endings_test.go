@@ -253,8 +253,8 @@ func TestTheSecurityPageShowsWhatEndsWhat(t *testing.T) {
 		}
 		table += " |\n"
 	}
-	page := testkit.Must(os.ReadFile("../../../docs/security.md"))(t)
-	assert.True(t, strings.Contains(string(page), table), "docs/security.md must hold this table:\n%s", table) //nolint:testifylint // Contains would print the whole page.
+	page := testkit.Must(os.ReadFile("../../../docs/operators/reference/security.md"))(t)
+	assert.True(t, strings.Contains(string(page), table), "docs/operators/reference/security.md must hold this table:\n%s", table) //nolint:testifylint // Contains would print the whole page.
 }
 
 func TestWhatEndsWhat(t *testing.T) {

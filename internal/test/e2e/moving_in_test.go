@@ -74,8 +74,8 @@ func TestBrowserADjangoAppMovesIn(t *testing.T) {
 		assert.Len(t, testkit.Must(lab.Query(t.Context(), database, "SELECT subject FROM customer_acme.helpdesk_ticket"))(t), 2)
 		assert.Empty(t, sessions(), "or they would work for the next tenant that adopts the schema")
 	}
-	printed := manualPage{name: "moving-in.md", dir: dir, pauseAt: "## The way back", pause: afterTheSwitch}.run(t, "APP_PORT="+port, "DATABASE_URL="+database)
-	for _, shown := range blocksOf(manual(t, "moving-in.md"), "text") {
+	printed := manualPage{name: "vendors/moving-in.md", dir: dir, pauseAt: "## The way back", pause: afterTheSwitch}.run(t, "APP_PORT="+port, "DATABASE_URL="+database)
+	for _, shown := range blocksOf(manual(t, "vendors/moving-in.md"), "text") {
 		assert.Contains(t, printed, shown)
 	}
 	assert.Contains(t, printed, "<button>Sign in</button>", "the old app serves again")
@@ -89,7 +89,7 @@ func importByEachQuery(t *testing.T, operator *chromium, database string) {
 		`CREATE TABLE users AS SELECT 77 AS id, 'sam@acme.example' AS email, 'sam@acme.example' AS email_address, 'Sam' AS name,
 			'`+bcrypt+`' AS password, '`+bcrypt+`' AS password_digest`,
 		`CREATE TABLE "AspNetUsers" AS SELECT '77' AS "Id", 'sam@acme.example' AS "Email", '`+aspnet+`' AS "PasswordHash", NULL::timestamptz AS "LockoutEnd"`)
-	queries := blocksOf(manual(t, "moving-in.md"), "sql")
+	queries := blocksOf(manual(t, "vendors/moving-in.md"), "sql")
 	require.Len(t, queries, 4)
 	operator.menu("Import users")
 	for i, query := range queries {

@@ -22,7 +22,7 @@ import (
 // The proxy sends a tenant's host only the paths that the manual lists.
 func TestBrowserBehindTheProxyOfTheManual(t *testing.T) {
 	t.Parallel()
-	manual := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs", "deployment.md")))(t))
+	manual := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs/operators/deployment.md")))(t))
 	paths := regexp.MustCompile("`(/[^`]+)`").FindAllStringSubmatch(regexp.MustCompile("(?m)^\\| `\\*\\..*").FindString(manual), -1)
 	var target *url.URL
 	proxy := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -70,7 +70,7 @@ func TestProcessesOfTheDeploymentPage(t *testing.T) {
 	local := strings.NewReplacer("/etc/tenantry", dir, "/usr/local/bin", bin, "https://cp.example.com", "http://"+address,
 		"127.0.0.1:5432", postgres.Address(), "sudo -u tenantry ", bin+"/").Replace
 	block := func(language, holding string) string {
-		return local(manualBlocks(t, "deployment.md", language, holding))
+		return local(manualBlocks(t, "operators/deployment.md", language, holding))
 	}
 
 	postgres.shell(dir, "psql --set ON_ERROR_STOP=1 '"+postgres.url("postgres", "postgres")+"' <<'END'\n"+block("sql", "OWNER tenantry")+"CREATE ROLE notes LOGIN;\nEND")

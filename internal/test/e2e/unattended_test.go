@@ -35,7 +35,7 @@ func TestProcessInstallsFromFilesWithNoClick(t *testing.T) {
 	write("license.token", token)
 	write("license.key", string(pem.EncodeToMemory(&pem.Block{Type: "EC PRIVATE KEY", Bytes: testkit.Must(x509.MarshalECPrivateKey(key))(t)})))
 	write("operator.password", lab.Password)
-	file := write("tenantry.yaml", local(manualBlocks(t, "unattended.md", "yaml", "initial.settings-file")))
+	file := write("tenantry.yaml", local(manualBlocks(t, "operators/unattended.md", "yaml", "initial.settings-file")))
 	d.Config["secrets.allowed-directories"] = dir
 	server := d.Standalone(t.Context(), testkit.Bin(t))
 	server.Args = append(server.Args, "--config", file)
@@ -45,7 +45,7 @@ func TestProcessInstallsFromFilesWithNoClick(t *testing.T) {
 	assert.Contains(t, refusal, "key onboarding: selfSignup is not a field")
 	assert.Zero(t, d.Count("pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema')"))
 
-	write("settings.yaml", local(manualBlocks(t, "unattended.md", "yaml", "secretBackend")))
+	write("settings.yaml", local(manualBlocks(t, "operators/unattended.md", "yaml", "secretBackend")))
 	d.Mail.Down()
 	background(t, &server.Process)
 	awaitReady(t, server.URL)

@@ -21,7 +21,7 @@ import (
 
 func TestProcessWalkthrough(t *testing.T) {
 	t.Parallel()
-	printed := runPage(t, "walkthrough.md")
+	printed := runPage(t, "vendors/walkthrough.md")
 	assert.Contains(t, printed, "secret_backend_dev_only")
 	for _, slug := range []string{"acme", "globex", "initech"} {
 		assert.Regexp(t, `(?m)^`+slug+` .* ACTIVE`, printed)
@@ -31,7 +31,7 @@ func TestProcessWalkthrough(t *testing.T) {
 func TestProcessGuide(t *testing.T) {
 	t.Parallel()
 	_, port, _ := strings.Cut(lab.FreeAddress(t.Context()), ":")
-	printed := runPage(t, "guide.md", "APP_PORT="+port)
+	printed := runPage(t, "vendors/first-customer.md", "APP_PORT="+port)
 	assert.Contains(t, printed, "done    provision:notes")
 	assert.Contains(t, printed, "Signed in as owner@acme.example")
 	assert.Contains(t, printed, "1/1, 0 failed, COMPLETED")
