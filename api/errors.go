@@ -61,7 +61,7 @@ func fail(c *gin.Context, err error) {
 		status = http.StatusPreconditionFailed
 	case refusal.Kind == fault.Unauthorized:
 		c.Header("WWW-Authenticate", "Bearer")
-	case refusal.Kind == fault.RateLimited:
+	case refusal.RetryAfter > 0:
 		c.Header("Retry-After", strconv.Itoa(int(refusal.RetryAfter.Seconds())))
 	}
 	c.AbortWithStatusJSON(status, rest.Error{Error: rest.ErrorDetail{

@@ -15,6 +15,7 @@ var errStandby = fault.New(fault.Unavailable, "standby", "This server is startin
 func NotReady(cfg *config.Config) http.Handler {
 	releaseMode()
 	engine := gin.New()
+	engine.Use(alwaysRetryAfter)
 	engine.Match([]string{http.MethodGet, http.MethodHead}, "/health", func(c *gin.Context) { c.JSON(http.StatusOK, map[string]string{"status": "UP"}) })
 	engine.NoRoute(func(c *gin.Context) { fail(c, errStandby) })
 	return withoutPrefix(engine, config.PathOf(cfg.PublicURL))

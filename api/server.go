@@ -120,7 +120,7 @@ func (s *server) engine() (*gin.Engine, error) {
 	if err := engine.SetTrustedProxies(proxies); err != nil {
 		return nil, err
 	}
-	engine.Use(s.observe)
+	engine.Use(alwaysRetryAfter, s.observe)
 	engine.NoRoute(func(c *gin.Context) {
 		s.failAnybody(c, fault.New(fault.NotFound, "not_found", "There is no such route. /docs lists them."))
 	})

@@ -35,6 +35,7 @@ func (s *Service) LoggedOut(ended func(context.Context, Logout) error) http.Hand
 		}
 		if err != nil {
 			slog.ErrorContext(r.Context(), "a logout failed", "error", err)
+			w.Header().Set("Retry-After", "1")
 			w.WriteHeader(http.StatusServiceUnavailable)
 		}
 	})

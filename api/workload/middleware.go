@@ -136,6 +136,7 @@ func (s *Service) inTenant(handle func(http.ResponseWriter, *http.Request, Tenan
 			refuse(w, r, http.StatusUnauthorized, "Sign in again.", link{"/", "Sign in"})
 		default:
 			slog.WarnContext(r.Context(), "Tenantry did not answer", "error", err)
+			w.Header().Set("Retry-After", "1")
 			refuse(w, r, http.StatusServiceUnavailable, "Signing in is not available just now. Try again in a moment.", link{"/", "Try again"})
 		}
 	}

@@ -5,4 +5,6 @@
 // abandons it after four seconds; the database lets only one of them win. The
 // outcome is read from the row too. So whatever Temporal does, a refusal
 // or a 503 means that the journey did not happen and never will.
+//
+// Before it stores anything, a request takes one of a bounded number of places. Under overload it is refused there.
 package journey

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/kms"
+	"github.com/tenantry/tenantry/internal/limits"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -33,13 +34,14 @@ type Runner struct {
 	Temporal client.Client
 	queue    string
 	waiters  waiters
+	places   *limits.Share
 	// HasWorker is true while this process runs a worker.
 	HasWorker atomic.Bool
 }
 
 // NewRunner returns a runner for a task queue.
 func NewRunner(db *models.DB, temporal client.Client, queue string) *Runner {
-	return &Runner{db: db, Temporal: temporal, queue: queue}
+	return &Runner{db: db, Temporal: temporal, queue: queue, places: limits.NewShare(allPlaces, lanePlaces, laneWaiting)}
 }
 
 func (r *Runner) options(id, summary string) client.StartWorkflowOptions {

@@ -93,6 +93,11 @@ func (s *Service) Register(ctx context.Context, r Request, key *models.Idempoten
 	if err != nil {
 		return Result{}, err
 	}
+	leave, err := s.Journeys.TakePlace(ctx, asked)
+	if err != nil {
+		return Result{}, err
+	}
+	defer leave()
 	request := onboarding.Under(r.Parent, command)
 	request.Database = onboarding.DatabaseFor(r.Database, request.Database, r.Schema != "")
 	_, refusal := s.admit(ctx, request, asked)
@@ -202,6 +207,11 @@ func (s *Service) decide(ctx context.Context, id models.JourneyID, kind models.D
 	if err != nil {
 		return nil, err
 	}
+	leave, err := s.Journeys.TakePlace(ctx, j)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
 	sealed, err := journey.Seal(s.KMS, input)
 	if err != nil {
 		return nil, err

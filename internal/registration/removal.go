@@ -49,7 +49,12 @@ func (s *Service) purge(ctx context.Context, t *models.Tenant, r Removal) (*mode
 	}
 	j := journey.New(ctx, models.KindPurge, t.Slug)
 	j.TenantID, j.Path = t.ID, t.Path
-	err := s.DB.Tx(ctx, func(ctx context.Context) error {
+	leave, err := s.Journeys.TakePlace(ctx, j)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+	err = s.DB.Tx(ctx, func(ctx context.Context) error {
 		if err := s.DB.Create(ctx, j); err != nil {
 			return err
 		}

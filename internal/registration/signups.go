@@ -41,6 +41,11 @@ func (s *Service) RequestSignup(ctx context.Context, a Application, key *models.
 	if err != nil {
 		return nil, nil, err
 	}
+	leave, err := s.Journeys.TakePlace(ctx, j)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer leave()
 	facts, refusal := s.admit(ctx, onboarding.Under(parent, license.SignupRequest), j)
 	if refusal == nil {
 		refusal = facts.AdmitEmail(email)
