@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../docs/vendors/reference/product.schema.json
 name: Helpdesk
 home-url: http://{slug}.localhost:${APP_PORT}/
 roles: [{name: agent, description: Opens tickets, default: true}]
@@ -8,4 +9,3 @@ services:
     post-logout-redirect-uris: ["http://{slug}.localhost:${APP_PORT}/"]
     backchannel-logout-uri: http://127.0.0.1:${APP_PORT}/tenantry/logout
     hook-url: http://127.0.0.1:${APP_PORT}/tenantry/hook
-    version: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../docs/vendors/reference/product.schema.json
 name: Node Notes
 home-url: ${APP_URL}/{slug}/
 services:

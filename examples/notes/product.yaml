@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../docs/vendors/reference/product.schema.json
 name: Example Notes
 logo-file: logo.svg
 color: "#0a7a5a"
