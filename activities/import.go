@@ -5,25 +5,60 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/tenantry/tenantry/internal/fault"
+	"github.com/tenantry/tenantry/internal/imports"
+	"github.com/tenantry/tenantry/internal/journey"
 	"github.com/tenantry/tenantry/internal/mail"
 	"github.com/tenantry/tenantry/models"
 )
+
+// quickMail is how long an import waits for the mail server to take an owner's mail.
+const quickMail = 5 * time.Second
 
 // ImportRows registers the rows of an import that are left, for as long as it has its turn.
 func (a *Activities) ImportRows(ctx context.Context, t Ticket) (models.ImportState, error) {
 	ctx, stop := heartbeat(ctx)
 	defer stop()
-	return a.Imports.Run(ctx, t.Journey, func(ctx context.Context, j *models.Journey) bool {
-		r := registration{Activities: a, by: t.Journey, at: Checkpoint{Ticket: Ticket{j.ID, j.TenantID, j.Label}}}
-		err := r.complete(ctx)
-		if err != nil {
-			r.handOver(ctx, err)
-		}
-		return err == nil
-	})
+	run := &importRun{Activities: a, id: t.Journey}
+	return a.Imports.Run(ctx, t.Journey, imports.Steps{Register: run.register, Mail: run.mailOwner})
+}
+
+// importRun takes the steps of one import, for one turn.
+type importRun struct {
+	*Activities
+	id models.JourneyID
+	// mailFailed is set once the mail server has been down or slow. The other owners' mails are then left to workflows, which can wait.
+	mailFailed atomic.Bool
+}
+
+func (i *importRun) register(ctx context.Context, j *models.Journey) bool {
+	r := registration{Activities: i.Activities, by: i.id, at: Checkpoint{Ticket: Ticket{j.ID, j.TenantID, j.Label}}}
+	err := r.complete(ctx)
+	if err != nil {
+		r.handOver(ctx, err)
+	}
+	return err == nil
+}
+
+func (i *importRun) mailOwner(ctx context.Context, id models.TenantID, in journey.AccountMail) bool {
+	if i.mailFailed.Load() {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(ctx, quickMail)
+	defer cancel()
+	tenant, err := i.DB.VisibleTenant(ctx, id)
+	if err != nil {
+		return false
+	}
+	request := &models.Journey{Actor: models.ActorOf(ctx), CreatedAt: models.Now()}
+	err = i.mailPasswordLink(ctx, request, tenant, in)
+	if err != nil && !fault.Is(err, fault.Validation) { // An address that is refused says nothing of the server.
+		i.mailFailed.Store(true)
+	}
+	return err == nil
 }
 
 // WarnOfImport mails the operators, once, that an import has paused by itself.

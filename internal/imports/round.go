@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tenantry/tenantry/internal/journey"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -17,8 +18,13 @@ const (
 	tooManyDelays = 10
 )
 
-// Steps takes each step of a new registration once, with no workflow, and reports whether that has completed it.
-type Steps func(context.Context, *models.Journey) bool
+// Steps are what an import does itself, since a workflow would cost more than the work. Each tries once, and reports whether it has succeeded.
+type Steps struct {
+	// Register takes each step of a new registration.
+	Register func(context.Context, *models.Journey) bool
+	// Mail sends a new tenant's owner their link.
+	Mail func(context.Context, models.TenantID, journey.AccountMail) bool
+}
 
 // Run works on an import of tenants for as long as it has its turn, and returns the state that it is left in.
 func (s *Service) Run(ctx context.Context, id models.JourneyID, steps Steps) (models.ImportState, error) {
@@ -34,7 +40,7 @@ func (s *Service) Run(ctx context.Context, id models.JourneyID, steps Steps) (mo
 		}
 		if state != models.ImportRunning {
 			s.WakeSoon(ctx)
-			return state, s.windDown(ctx, id, state)
+			return state, s.windDown(ctx, id, state, steps)
 		}
 		r := &round{Service: s, id: id, steps: steps}
 		if err := r.run(ctx); err != nil && !errors.Is(err, ErrStopped) {
@@ -44,13 +50,13 @@ func (s *Service) Run(ctx context.Context, id models.JourneyID, steps Steps) (mo
 }
 
 // windDown finishes the registrations that a worker which died has left open, and cancels the other rows if the import is cancelled.
-func (s *Service) windDown(ctx context.Context, id models.JourneyID, state models.ImportState) error {
+func (s *Service) windDown(ctx context.Context, id models.JourneyID, state models.ImportState, steps Steps) error {
 	rows, err := s.DB.BegunRows(ctx, id)
 	if err != nil {
 		return err
 	}
 	for i := range rows {
-		if err := s.finishBegun(ctx, &rows[i]); err != nil {
+		if err := s.finishBegun(ctx, &rows[i], steps); err != nil {
 			return err
 		}
 	}

@@ -16,7 +16,7 @@ import (
 const (
 	// tries is how often a row's registration is begun while a database is down.
 	tries = 5
-	// mailWait is how long a row waits for its owner's mail to leave, so that an import does not flood Temporal with mails.
+	// mailWait is how long a row waits for the journey that mails its owner, so that an import does not flood Temporal with those.
 	mailWait = time.Second
 )
 
@@ -51,7 +51,7 @@ func (s *Service) settle(ctx context.Context, row *models.ImportRow, steps Steps
 	}
 	switch {
 	case err == nil:
-		return s.created(ctx, row, in, j)
+		return s.created(ctx, row, in, j, steps)
 	case fault.As(err) == nil:
 		return err
 	case j != nil && j.Status == models.Orphaned: // It holds the slug, so the row must come back to it.
@@ -106,7 +106,7 @@ func (s *Service) register(ctx context.Context, row *models.ImportRow, in input,
 	if err != nil {
 		return nil, err
 	}
-	if steps(ctx, j) {
+	if steps.Register(ctx, j) {
 		return j, nil
 	}
 	if j, err = s.await(ctx, j); err != nil {
@@ -171,7 +171,7 @@ func (s *Service) begin(ctx context.Context, row *models.ImportRow, in input, pa
 }
 
 // finishBegun waits for a row's registration, and settles the row if that has made its tenant.
-func (s *Service) finishBegun(ctx context.Context, row *models.ImportRow) error {
+func (s *Service) finishBegun(ctx context.Context, row *models.ImportRow, steps Steps) error {
 	j, err := models.Get[models.Journey](ctx, s.DB, row.JourneyID)
 	if err != nil {
 		return err
@@ -183,18 +183,20 @@ func (s *Service) finishBegun(ctx context.Context, row *models.ImportRow) error 
 	if err != nil {
 		return err
 	}
-	return s.created(ctx, row, in, j)
+	return s.created(ctx, row, in, j, steps)
 }
 
-func (s *Service) created(ctx context.Context, row *models.ImportRow, in input, j *models.Journey) error {
+// created settles a row whose tenant is made. A mail to its owner that does not leave at once becomes a journey of its own.
+func (s *Service) created(ctx context.Context, row *models.ImportRow, in input, j *models.Journey, steps Steps) error {
 	row.Status, row.Message, row.TenantID = models.RowCreated, "", j.TenantID
-	if !in.MailOwner {
+	invitation := journey.AccountMail{Email: in.OwnerEmail, Purpose: models.LinkUserInvite}
+	if !in.MailOwner || steps.Mail(ctx, j.TenantID, invitation) {
 		return s.save(ctx, row)
 	}
 	var mail *models.Journey
 	err := s.DB.Tx(ctx, func(ctx context.Context) (err error) {
 		t := &models.Tenant{ID: j.TenantID, Slug: j.Label, Path: j.Path}
-		mail, err = s.Journeys.QueueMail(ctx, s.KMS, t, journey.AccountMail{Email: in.OwnerEmail, Purpose: models.LinkUserInvite})
+		mail, err = s.Journeys.QueueMail(ctx, s.KMS, t, invitation)
 		if err != nil {
 			return err
 		}

@@ -46,6 +46,7 @@ func TestImportAndExport(t *testing.T) {
 	assert.Empty(t, d.Mails(lab.Owner("acme"), ""))
 	imported(d, "?mailOwners=true", customers+"New;new;new@acme.example;;deep\r\n").Has("created", "1").Has("existing", "3")
 	d.Redeem(d.Await("new@acme.example", "invited").Link).Is(200)
+	assert.Zero(t, d.Count("journeys WHERE kind = 'account-mail'"), "a mail that leaves at once needs no workflow")
 	assert.Empty(t, d.Mails(lab.Owner("acme"), ""))
 	d.Consistent()
 

@@ -36,3 +36,15 @@ func TestARefusedMailIsNotShownAsSent(t *testing.T) {
 	assert.Less(t, d.Operator.Post("/invitations/"+invitation+"/resend", nil).Status, 300)
 	assert.NotContains(t, string(d.Operator.Get("/invitations").Body), "mailError")
 }
+
+func TestAnImportsMailsOutlastAMailServerThatIsDown(t *testing.T) {
+	t.Parallel()
+	d := testkit.Ready(t)
+	d.Mail.AtRecipient(func(string) error { return &smtp.SMTPError{Code: 451, Message: "try later"} })
+	report := imported(d, "?mailOwners=true", "name,slug,owner email\nA,alpha,a@a.example\nB,beta,b@b.example\n").Has("created", "2")
+	assert.Contains(t, report.Text("warnings"), "have yet to leave: 2")
+	d.Mail.AtRecipient(func(string) error { return nil })
+	for _, owner := range []string{"a@a.example", "b@b.example"} {
+		d.Redeem(d.Await(owner, "invited").Link).Is(200)
+	}
+}
