@@ -48,7 +48,12 @@ func keepUp(ctx context.Context, temporal client.Client, a *activities.Activitie
 		})
 		return pause
 	})
-	repeat(func() time.Duration { attempt(ctx, a.StartRollouts); return 5 * time.Second })
+	repeat(func() time.Duration {
+		attempt(ctx, a.StartRollouts)
+		// Finding that no tenant is behind reads them all, so the pause grows with their number.
+		counters, _ := a.DB.Counters(ctx)
+		return 5*time.Second + time.Duration(counters[models.TotalTenants]/10000)*time.Second
+	})
 	repeat(func() time.Duration { attempt(ctx, a.Imports.Wake); return 5 * time.Second })
 	repeat(func() time.Duration { attempt(ctx, a.ReadMetadata); return 5 * time.Second })
 	repeat(func() time.Duration { attempt(ctx, a.WarnOfCertificates); return 5 * time.Second })

@@ -49,6 +49,8 @@ type Config struct {
 	ProductFile        string
 	ProvisionTimeout   time.Duration
 	RolloutConcurrency int
+	// RolloutPerSecond leaves the database to people when a hook answers at once.
+	RolloutPerSecond int
 
 	// SettingsFile holds the settings that are applied if the operator has made none.
 	SettingsFile        string

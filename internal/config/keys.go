@@ -101,6 +101,7 @@ func (c *Config) keys() []key {
 		{name: "product.file", set: plain(&c.ProductFile)},
 		{name: "product.provision-timeout", fallback: "15m", set: duration(&c.ProvisionTimeout)},
 		{name: "product.rollout-concurrency", fallback: "8", set: atLeast(1, &c.RolloutConcurrency)},
+		{name: "product.rollout-tenants-per-second", fallback: "200", set: atLeast(1, &c.RolloutPerSecond)},
 
 		{name: "metrics.listen", set: hostPort(&c.MetricsListen)},
 		{name: "tracing.otlp-url", set: baseURL(&c.TracingURL)},

@@ -14,7 +14,7 @@ import (
 var errCompleted = fault.New(fault.Conflict, "rollout_completed", "This rollout has completed.")
 
 // Reconcile makes the rollouts match the tenants and the product file, and returns the journeys that have work to do.
-// Every worker calls it every few seconds, which also catches up a tenant that an old replica has registered.
+// Every worker calls it again and again, which also catches up a tenant that an old replica has registered.
 func (s *Service) Reconcile(ctx context.Context) (due []*models.Journey, err error) {
 	for _, id := range s.cfg.Product.Provisioned() {
 		err = errors.Join(err, s.db.Tx(ctx, func(ctx context.Context) error {

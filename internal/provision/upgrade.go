@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/time/rate"
 
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/product"
@@ -19,8 +20,6 @@ const (
 	// tooManyFailures in one round pause a rollout.
 	tooManyFailures = 10
 	longestPause    = 30 * time.Second
-	// pace leaves the database to people when a hook answers at once.
-	pace = time.Second / 80
 )
 
 var errRoundOver = errors.New("the rollout has been paused, or resumed anew")
@@ -99,7 +98,8 @@ func (r round) end(ctx context.Context) error {
 func (r round) each(ctx context.Context, failed bool) error {
 	group, going := errgroup.WithContext(ctx)
 	group.SetLimit(r.cfg.RolloutConcurrency)
-	for after, tick := models.TenantID(""), time.Tick(pace); going.Err() == nil; {
+	pace := rate.NewLimiter(rate.Limit(r.cfg.RolloutPerSecond), r.cfg.RolloutConcurrency)
+	for after := models.TenantID(""); going.Err() == nil; {
 		ids, err := r.next(ctx, failed, after)
 		if len(ids) == 0 {
 			if err := group.Wait(); err != nil {
@@ -108,7 +108,7 @@ func (r round) each(ctx context.Context, failed bool) error {
 			return err
 		}
 		for i := 0; i < len(ids) && going.Err() == nil; i++ {
-			<-tick
+			time.Sleep(pace.Reserve().Delay())
 			after = ids[i]
 			group.Go(func() error { return r.upgrade(ctx, ids[i]) })
 		}
