@@ -8,7 +8,6 @@ import (
 	"github.com/tenantry/tenantry/api/internal/routes"
 	"github.com/tenantry/tenantry/api/rest"
 	"github.com/tenantry/tenantry/internal/product"
-	"github.com/tenantry/tenantry/internal/provision"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -36,7 +35,7 @@ func (s *server) ListWorkloadTenants(ctx context.Context, r routes.ListWorkloadT
 	for _, t := range tenants {
 		ids = append(ids, t.ID)
 	}
-	versions, err := s.Provisions.VersionsOf(ctx, ids...)
+	versions, err := s.DB.VersionsOf(ctx, ids...)
 	for _, t := range tenants {
 		answer.Data = append(answer.Data, rest.WorkloadTenant{
 			TenantID: string(t.ID), Slug: t.Slug, Status: string(t.Status()), Database: string(t.Database), SchemaName: t.Schema(), IssuerURL: s.Config.IssuerURL(t.Slug),
@@ -46,7 +45,7 @@ func (s *server) ListWorkloadTenants(ctx context.Context, r routes.ListWorkloadT
 	return answer, err
 }
 
-func versionsView(versions provision.Versions) map[string]int64 {
+func versionsView(versions models.Versions) map[string]int64 {
 	view := make(map[string]int64, len(versions))
 	for service, version := range versions {
 		view[string(service)] = int64(version)

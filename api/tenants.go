@@ -61,12 +61,11 @@ func (s *server) ResolveTenant(ctx context.Context, r routes.ResolveTenantReques
 	if err != nil {
 		return nil, err
 	}
-	versions, err := s.Provisions.Versions(ctx, t.ID)
 	term := t.At(time.Now())
 	return routes.ResolveTenant200JSONResponse{
-		Tenant: s.tenantView(ctx)(t), TenantID: string(t.ID), Slug: t.Slug, Database: string(t.Database), SchemaName: t.Schema(), IssuerURL: s.Config.IssuerURL(t.Slug),
-		ServiceVersions: new(versionsView(versions)), Plan: orNull(term.Plan), PlanUntil: term.PlanUntil,
-	}, err
+		Tenant: s.tenantView(ctx)(t.Tenant), TenantID: string(t.ID), Slug: t.Slug, Database: string(t.Database), SchemaName: t.Schema(), IssuerURL: s.Config.IssuerURL(t.Slug),
+		ServiceVersions: new(versionsView(t.Versions)), Plan: orNull(term.Plan), PlanUntil: term.PlanUntil,
+	}, nil
 }
 
 func (s *server) EditTenant(ctx context.Context, r routes.EditTenantRequestObject) (routes.EditTenantResponseObject, error) {

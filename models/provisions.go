@@ -36,6 +36,24 @@ func (db *DB) Provisions(ctx context.Context, tenants ...TenantID) ([]Provision,
 	return all[Provision](db.conn(ctx).Where("tenant_id IN ?", append(tenants, "")))
 }
 
+// Versions maps services to the versions that a tenant has.
+type Versions map[ServiceID]Version
+
+// VersionsOf returns the versions of some tenants.
+func (db *DB) VersionsOf(ctx context.Context, ids ...TenantID) (map[TenantID]Versions, error) {
+	rows, err := db.Provisions(ctx, ids...)
+	of := map[TenantID]Versions{}
+	for _, id := range ids {
+		of[id] = Versions{}
+	}
+	for _, row := range rows {
+		if row.Version > 0 {
+			of[row.TenantID][row.ServiceID] = row.Version
+		}
+	}
+	return of, err
+}
+
 // BeginPost marks a service as busy with a tenant for a while, and returns the row. The caller holds the tenant.
 // It returns nil while an earlier post may be under way.
 func (db *DB) BeginPost(ctx context.Context, tenant TenantID, service ServiceID, timeout time.Duration) (*Provision, error) {

@@ -128,7 +128,7 @@ func (a *App) open(ctx context.Context) (err error) {
 	}
 	a.Tenancy = tenancy.New(cfg, a.DB, a.KMS, a.State)
 	a.Webhooks = webhook.New(cfg, a.DB, a.Secrets)
-	a.Provisions = provision.New(cfg, a.DB, a.Workloads, a.State)
+	a.Provisions = provision.New(cfg, a.DB, a.Workloads)
 	a.Entitlements = entitlement.New(cfg, a.DB, a.State)
 	a.MailBudget = &mail.Budget{Limits: cfg.Limits, DB: a.DB, KMS: a.KMS}
 	a.Mail = &mail.Sender{Config: cfg, DB: a.DB, Secrets: a.Secrets}

@@ -21,23 +21,16 @@ import (
 
 // Service checks and counts.
 type Service struct {
-	cfg       *config.Config
-	db        *models.DB
-	state     *state.Watcher
-	narrowing *state.Cache[models.TenantID, narrowing]
-}
-
-// narrowing holds what the plan and the limits over a path say of features.
-type narrowing struct {
-	path     models.Path
-	features map[string]license.Value
-	// until is when the plan ends, if it does.
-	until *time.Time
+	cfg   *config.Config
+	db    *models.DB
+	state *state.Watcher
+	// narrowing holds, for each tenant, when its plan ends, and then each feature that its plan or limits name, with its value.
+	narrowing *state.TextCache
 }
 
 // New returns a service.
 func New(cfg *config.Config, db *models.DB, watcher *state.Watcher) *Service {
-	return &Service{cfg, db, watcher, state.NewCache(watcher, state.EveryTenant, func(_ models.TenantID, n narrowing) []models.TenantID { return n.path.IDs() })}
+	return &Service{cfg, db, watcher, state.NewTextCache(watcher, state.EveryTenant)}
 }
 
 // Verdict answers a question. Refusal is nil if it is allowed.
@@ -66,16 +59,30 @@ func (s *Service) featuresOf(ctx context.Context, tenant models.TenantID) (map[s
 	if tenant == "" {
 		return nil, nil
 	}
-	load := func() (narrowing, error) {
+	load := func() (state.Entry, error) {
 		path, over, err := s.pools(ctx, tenant, models.Get[models.Tenant, models.TenantID])
-		return narrowing{path, over.Features(), over.Term().PlanUntil}, err
+		fields := []string{state.TimeField(over.Term().PlanUntil)}
+		for name, value := range over.Features() {
+			fields = append(fields, name, string(value))
+		}
+		return state.Entry{Path: path, Fields: fields}, err
 	}
-	n, err := s.narrowing.Get(ctx, tenant, load)
-	if n.until != nil && !time.Now().Before(*n.until) { // The next plan holds by the clock, so no change has announced it.
-		s.narrowing.Drop(tenant)
-		n, err = s.narrowing.Get(ctx, tenant, load)
+	e, err := s.narrowing.Get(ctx, string(tenant), load)
+	if err != nil {
+		return nil, err
 	}
-	return n.features, err
+	// The next plan holds by the clock, so no change has announced it.
+	if until := state.FieldTime(e.Fields[0]); until != nil && !time.Now().Before(*until) {
+		s.narrowing.Drop(string(tenant))
+		if e, err = s.narrowing.Get(ctx, string(tenant), load); err != nil {
+			return nil, err
+		}
+	}
+	features := map[string]license.Value{}
+	for pair := range slices.Chunk(e.Fields[1:], 2) {
+		features[pair[0]] = license.Value(pair[1])
+	}
+	return features, nil
 }
 
 type reader func(context.Context, *models.DB, models.TenantID) (*models.Tenant, error)

@@ -10,14 +10,12 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/tenantry/tenantry/internal/config"
 	"github.com/tenantry/tenantry/internal/databases"
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/product"
-	"github.com/tenantry/tenantry/internal/state"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -27,50 +25,16 @@ const forcedTimeout = 3 * time.Second
 // ErrLeaving refuses to provision a tenant that is being undone or purged.
 var ErrLeaving = fault.New(fault.Conflict, "registration_undone", "The tenant is being removed.")
 
-// Versions maps services to the versions that a tenant has.
-type Versions map[models.ServiceID]models.Version
-
 // Service provisions tenants.
 type Service struct {
 	cfg       *config.Config
 	db        *models.DB
 	workloads *databases.Set
-	versions  *state.Cache[models.TenantID, Versions]
-	// distinct lets the tenants that have the same versions share one map.
-	distinct sync.Map
 }
 
 // New returns a service.
-func New(cfg *config.Config, db *models.DB, workloads *databases.Set, watcher *state.Watcher) *Service {
-	return &Service{cfg: cfg, db: db, workloads: workloads, versions: state.NewCache(watcher, state.EveryTenant, state.ByTenant[Versions])}
-}
-
-// Versions returns a visible tenant's versions from the cache.
-func (s *Service) Versions(ctx context.Context, id models.TenantID) (Versions, error) {
-	if len(s.cfg.Product.Services) == 0 {
-		return Versions{}, nil
-	}
-	return s.versions.Get(ctx, id, func() (Versions, error) {
-		of, err := s.VersionsOf(ctx, id)
-		shared, _ := s.distinct.LoadOrStore(fmt.Sprint(of[id]), of[id])
-		versions, _ := shared.(Versions)
-		return versions, err
-	})
-}
-
-// VersionsOf returns the versions of some tenants.
-func (s *Service) VersionsOf(ctx context.Context, ids ...models.TenantID) (map[models.TenantID]Versions, error) {
-	rows, err := s.db.Provisions(ctx, ids...)
-	of := map[models.TenantID]Versions{}
-	for _, id := range ids {
-		of[id] = Versions{}
-	}
-	for _, row := range rows {
-		if row.Version > 0 {
-			of[row.TenantID][row.ServiceID] = row.Version
-		}
-	}
-	return of, err
+func New(cfg *config.Config, db *models.DB, workloads *databases.Set) *Service {
+	return &Service{cfg: cfg, db: db, workloads: workloads}
 }
 
 // service looks a service up in the product file. Its error is retried, since another worker may have a newer file.

@@ -44,7 +44,7 @@ func TestAServiceGetsOnePostAtATimeAndDeprovisionLast(t *testing.T) {
 	cfg := *p.Config
 	cfg.Product.Services = slices.Clone(cfg.Product.Services)
 	cfg.Product.Services[0].Version = 2
-	newer := provision.New(&cfg, p.DB, p.Workloads, p.State)
+	newer := provision.New(&cfg, p.DB, p.Workloads)
 	testkit.Refused(t, provision.Unavailable, newer.Provision(ctx, acme.ID, "a"))
 	require.NoError(t, newer.Provision(ctx, other.ID, "a"), "another tenant does not wait")
 

@@ -8,9 +8,6 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// EveryTenant is the size of a cache that has a small entry for each tenant.
-const EveryTenant = 110_000
-
 // Cache is a bounded cache whose entries hold until a tenant that they depend on changes. Errors are not cached.
 type Cache[K comparable, V any] struct {
 	watcher   *Watcher
@@ -88,6 +85,12 @@ func (c *changed) since(loaded serial, tenants []models.TenantID) bool {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
 	return c.everything > loaded || slices.ContainsFunc(tenants, func(id models.TenantID) bool { return c.tenants[id] > loaded })
+}
+
+func (c *changed) ofEverything() serial {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	return c.everything
 }
 
 // note records that some tenants have changed, or if the list is not complete, that any may have.

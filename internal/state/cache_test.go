@@ -18,11 +18,16 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 func TestAChangeDropsOnlyWhatItTouched(t *testing.T) {
 	p, ctx := testkit.NewParts(t), t.Context()
 	cache := state.NewCache(p.State, 10, func(path models.Path, _ bool) []models.TenantID { return path.IDs() })
+	texts := state.NewTextCache(p.State, state.EveryTenant)
 	all := []models.Path{"/a/", "/a/child/", "/b/"}
 	loaded := func() (paths []models.Path) {
+		var asText []models.Path
 		for _, path := range all {
 			testkit.Must(cache.Get(ctx, path, func() (bool, error) { paths = append(paths, path); return true, nil }))(t)
+			entry := state.Entry{Path: path, Fields: []string{"", "Müller", ""}}
+			assert.Equal(t, entry, testkit.Must(texts.Get(ctx, string(path), func() (state.Entry, error) { asText = append(asText, path); return entry, nil }))(t))
 		}
+		assert.Equal(t, paths, asText)
 		return paths
 	}
 	assert.Equal(t, all, loaded())

@@ -62,8 +62,10 @@ type Watcher struct {
 	db        *models.DB
 	kms       *kms.KMS
 	databases []config.Database
-	current   atomic.Pointer[Snapshot]
-	changed   changed
+	// application is the id of the application tenant.
+	application models.TenantID
+	current     atomic.Pointer[Snapshot]
+	changed     changed
 	// turn lets one reader refresh for all, and guards licenses.
 	turn     chan struct{}
 	licenses *licenses
@@ -75,7 +77,10 @@ func NewWatcher(ctx context.Context, db *models.DB, keys *kms.KMS, cfg *config.C
 	if err != nil {
 		return nil, err
 	}
-	return &Watcher{db: db, kms: keys, databases: cfg.Databases(), changed: changed{tenants: map[models.TenantID]serial{}}, turn: make(chan struct{}, 1), licenses: sources}, nil
+	return &Watcher{
+		db: db, kms: keys, databases: cfg.Databases(), application: cfg.ApplicationTenantID(),
+		changed: changed{tenants: map[models.TenantID]serial{}}, turn: make(chan struct{}, 1), licenses: sources,
+	}, nil
 }
 
 // Current returns a snapshot that is at most a second old. Do not call it inside a transaction.

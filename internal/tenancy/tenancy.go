@@ -23,17 +23,18 @@ type Service struct {
 	db        *models.DB
 	kms       *kms.KMS
 	state     *state.Watcher
-	directory *state.Cache[string, listing]
+	directory *state.TextCache
 	// otherHosts is apart, since a stranger can make up any number of names below a tenant's.
-	otherHosts *state.Cache[string, listing]
+	otherHosts *state.TextCache
 	served     servedHosts
 }
 
 // New returns a service.
 func New(cfg *config.Config, db *models.DB, seals *kms.KMS, watcher *state.Watcher) *Service {
-	s := &Service{cfg: cfg, db: db, kms: seals, state: watcher}
-	s.directory, s.otherHosts = state.NewCache(watcher, state.EveryTenant, s.lineage), state.NewCache(watcher, 20_000, s.lineage)
-	return s
+	return &Service{
+		cfg: cfg, db: db, kms: seals, state: watcher,
+		directory: state.NewTextCache(watcher, state.EveryTenant), otherHosts: state.NewTextCache(watcher, 32<<20),
+	}
 }
 
 // NewSlug checks the form of a slug for a new tenant, and that it is not reserved.
