@@ -206,8 +206,12 @@ type EventFilter struct {
 }
 
 // Events returns a page of the audit log.
-func (db *DB) Events(ctx context.Context, f EventFilter, page Page) (List[Event], error) {
-	return list[Event](db.events(ctx, f), page, newestFirst)
+func (db *DB) Events(ctx context.Context, f EventFilter, page Page) (events List[Event], err error) {
+	err = db.plannedAnew(ctx, func(ctx context.Context) error {
+		events, err = list[Event](db.events(ctx, f), page, newestFirst)
+		return err
+	})
+	return events, err
 }
 
 // EventsAfter returns a batch of the events that follow one, oldest first.
@@ -225,11 +229,12 @@ func (db *DB) EventsAfter(ctx context.Context, f EventFilter, last *Event) ([]Ev
 }
 
 func (db *DB) events(ctx context.Context, f EventFilter) *gorm.DB {
+	if search := f.Search; search != nil {
+		f.Search = nil
+		return search.narrow(func() *gorm.DB { return db.events(ctx, f) })
+	}
 	q := where(where(within(db.conn(ctx), f.Within), "tenant_id", f.TenantID), "outcome", f.Outcome)
 	q = where(where(q, "actor_id", f.ActorID), "correlation_id", f.CorrelationID)
-	if f.Search != nil {
-		q = f.Search.narrow(q)
-	}
 	if f.beforeFeed {
 		q = q.Where("feed_position = 0")
 	}

@@ -23,11 +23,17 @@ type EventSearch struct {
 	// From and fromID are those of the oldest event that is compared in full. They are zero if all are.
 	From   time.Time
 	fromID string
+	// few is true if the indexed condition finds only a small part of a large log.
+	few bool
 }
 
 // PrepareSearch returns the search for a text among the events of a filter.
 func (db *DB) PrepareSearch(ctx context.Context, f EventFilter, s Search) (*EventSearch, error) {
 	const many = 200
+	s, err := db.searchIn(ctx, f.Within, s)
+	if err != nil {
+		return nil, err
+	}
 	var bySlug, byEmail, similar []string
 	tenants := func() *gorm.DB { return within(db.conn(ctx).Model(&Tenant{}), f.Within) }
 	if err := tenants().Where("slug = ?", strings.ToLower(s.Text)).Pluck("id", &bySlug).Error; err != nil {
@@ -44,11 +50,20 @@ func (db *DB) PrepareSearch(ctx context.Context, f EventFilter, s Search) (*Even
 	if uuid.Validate(s.Text) == nil {
 		search.Tenants, search.Subjects = append(search.Tenants, s.Text), append(search.Subjects, s.Text)
 	}
-	edge, err := all[Event](db.events(ctx, f).Select("created_at", "id").Order("created_at DESC, id DESC").Offset(searchedEvents - 1).Limit(2))
-	if len(edge) == 2 {
+	return search, db.plannedAnew(ctx, func(ctx context.Context) error {
+		edge, err := all[Event](db.events(ctx, f).Select("created_at", "id").Order("created_at DESC, id DESC").Offset(searchedEvents - 1).Limit(2))
+		if len(edge) < 2 {
+			return err
+		}
 		search.From, search.fromID = edge[0].CreatedAt, edge[0].ID
-	}
-	return search, err
+		indexed, args := search.indexed()
+		if indexed == "" {
+			return nil
+		}
+		many, err := exists[Event](db.events(ctx, f).Where("("+indexed+")", args...).Offset(searchedEvents / 2))
+		search.few = !many
+		return err
+	})
 }
 
 // LatestFormerNames returns some of the names that a subtree has given up, the latest first.
@@ -56,19 +71,32 @@ func (db *DB) LatestFormerNames(ctx context.Context, subtree Path) ([]FormerName
 	return all[FormerName](within(db.conn(ctx).Joins("JOIN tenants ON tenants.id = former_names.tenant_id"), subtree).Order("former_names.created_at DESC").Limit(1000))
 }
 
-// narrow adds the search to a query. Each branch of its outer OR has an index.
-func (s *EventSearch) narrow(q *gorm.DB) *gorm.DB {
+// narrow returns the events that the search finds among those of the other filters.
+func (s *EventSearch) narrow(among func() *gorm.DB) *gorm.DB {
 	compared, args := s.compared()
 	condition := "(created_at, id) >= (?, ?) AND (" + compared + ")"
 	args = append([]any{s.From.UTC(), s.fromID}, args...)
-	// A branch that can find nothing is left out, since it might have the planner walk the whole log.
+	if indexed, more := s.indexed(); indexed != "" {
+		condition, args = condition+" OR "+indexed, append(args, more...)
+	}
+	found := among().Where("("+condition+")", args...)
+	if !s.few {
+		return found
+	}
+	// The planner would walk the whole log in order for them. The limit, which they never reach, has it collect them first.
+	return among().Where("id IN (?)", found.Model(&Event{}).Select("id").Limit(2*searchedEvents))
+}
+
+// indexed returns the condition that finds events of any age, or "". Each branch of it has an index.
+func (s *EventSearch) indexed() (condition string, args []any) {
+	var branches []string
 	if len(s.Tenants) > 0 {
-		condition, args = condition+" OR tenant_id IN ?", append(args, s.Tenants)
+		branches, args = append(branches, "tenant_id IN ?"), append(args, s.Tenants)
 	}
 	if len(s.Subjects) > 0 {
-		condition, args = condition+" OR actor_id IN ? OR correlation_id = ?", append(args, s.Subjects, s.Text)
+		branches, args = append(branches, "actor_id IN ? OR correlation_id = ?"), append(args, s.Subjects, s.Text)
 	}
-	return q.Where("("+condition+")", args...)
+	return strings.Join(branches, " OR "), args
 }
 
 // compared returns the condition that no index serves.

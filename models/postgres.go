@@ -142,6 +142,20 @@ func (db *DB) CheckWritable(ctx context.Context) error {
 	return nil
 }
 
+// plannedAnew has Postgres plan the queries of fn for their values. From its sixth use on, a prepared statement
+// may get one plan for all values, which suits the average tenant, and takes a second in one that has a million rows.
+func (db *DB) plannedAnew(ctx context.Context, fn func(context.Context) error) error {
+	if db.postgres == nil {
+		return fn(ctx)
+	}
+	return db.Tx(ctx, func(ctx context.Context) error {
+		if err := db.conn(ctx).Exec("SET LOCAL plan_cache_mode = force_custom_plan").Error; err != nil {
+			return err
+		}
+		return fn(ctx)
+	})
+}
+
 // impatiently runs fn in a transaction that waits only briefly for a lock, since everybody else would queue behind it.
 func (db *DB) impatiently(ctx context.Context, fn func(*sql.Tx) error) error {
 	tx, err := db.pool.BeginTx(ctx, nil)

@@ -25,6 +25,7 @@ func TestASearchFindsWordsSlugsAndEmails(t *testing.T) {
 		for _, e := range testkit.Must(p.DB.EventsAfter(ctx, f, new(models.Event)))(t) {
 			actions = append(actions, e.Action)
 		}
+		assert.Len(t, testkit.Must(p.DB.Events(ctx, f, models.Page{Limit: 9}))(t).Rows, len(actions))
 		return actions, f.Search.From
 	}
 	finds := func(reader *models.Tenant, typed string, want ...models.Action) {
