@@ -1,27 +1,58 @@
 package models
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
+
+	"gorm.io/gorm"
 )
 
-// TenantsAt counts, for each of some moments, the visible customers of a subtree that had been created by then. It reads them all.
-func (db *DB) TenantsAt(ctx context.Context, top Path, moments []time.Time) ([]int64, error) {
-	counts, args, into := make([]int64, len(moments)), make([]any, len(moments)), make([]any, len(moments))
-	for i, moment := range moments {
-		args[i], into[i] = moment.UTC(), &counts[i]
+// counted reports whether a quota's counter gives the number of the filter's tenants: the visible or the active ones, of all roots or of all levels.
+func (f TenantFilter) counted() bool {
+	return f == TenantFilter{Within: RootPath, Parent: f.Parent, Status: f.Status} &&
+		(f.Parent == nil || *f.Parent == "") && (f.Status == "" || f.Status == TenantActive)
+}
+
+// tenantCount is the query that takes from that counter the few tenants that the filter leaves out. It costs the same at any size.
+func (db *DB) tenantCount(ctx context.Context, f TenantFilter) *gorm.DB {
+	counter, others := TotalTenants, "phase IN ('REGISTERING', 'UNDOING')"
+	if f.Status == TenantActive {
+		others = "(phase IN ('REGISTERING', 'UNDOING', 'PENDING') OR phase = 'READY' AND suspended)"
 	}
-	columns := strings.Repeat(", COUNT(*) FILTER (WHERE created_at <= ?)", len(moments))[1:]
-	rows, err := within(db.conn(ctx).Model(&Tenant{}), top).Where("NOT system").Where(isVisible).Select(columns, args...).Rows()
+	if f.Parent != nil {
+		counter, others = RootTenants, others+" AND parent_id = ''"
+	}
+	return db.conn(ctx).Raw("SELECT COALESCE(MAX(value), 0) - (SELECT COUNT(*) FROM tenants WHERE NOT system AND "+others+") FROM counters WHERE id = ?", counter)
+}
+
+// TenantsAt counts, for each of some rising moments, the visible customers of a subtree that had been created by then.
+// It takes those that are newer from their total, and so reads only the tenants that have come since the first moment.
+func (db *DB) TenantsAt(ctx context.Context, top Path, moments []time.Time) ([]int64, error) {
+	customers := func() *gorm.DB { return within(db.conn(ctx).Model(&Tenant{}), top).Where("NOT system").Where(isVisible) }
+	total := customers().Select("COUNT(*)")
+	if top == RootPath {
+		total = db.tenantCount(ctx, TenantFilter{})
+	}
+	var allNow int64
+	counts, args, into := make([]int64, len(moments)), []any{total}, []any{&allNow}
+	for i, moment := range moments {
+		args, into = append(args, moment.UTC()), append(into, &counts[i])
+	}
+	columns := "(?)" + strings.Repeat(", COUNT(*) FILTER (WHERE created_at > ?)", len(moments))
+	rows, err := customers().Where("created_at > ?", moments[0].UTC()).Select(columns, args...).Rows()
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
 	if rows.Next() {
-		return counts, rows.Scan(into...)
+		err = rows.Scan(into...)
 	}
-	return counts, rows.Err()
+	for i, newer := range counts {
+		counts[i] = allNow - newer
+	}
+	return counts, cmp.Or(err, rows.Err())
 }
 
 // Holdings count what a tenant has.

@@ -113,7 +113,7 @@ type InvitationFilter struct {
 }
 
 // Invitations returns a page of invitations.
-func (db *DB) Invitations(ctx context.Context, f InvitationFilter, page Page) (List[Invitation], error) {
+func (db *DB) Invitations(ctx context.Context, f InvitationFilter, page Page) (invitations List[Invitation], err error) {
 	q := where(within(db.conn(ctx), f.Within), "tenant_id", f.TenantID)
 	switch f.Status {
 	case InvitationPending:
@@ -123,7 +123,9 @@ func (db *DB) Invitations(ctx context.Context, f InvitationFilter, page Page) (L
 	default:
 		q = where(q, "status", f.Status)
 	}
-	page.Search.within = f.Within
+	if page.Search, err = db.searchIn(ctx, f.Within, page.Search); err != nil {
+		return invitations, err
+	}
 	return list[Invitation](q, page, newestFirst)
 }
 

@@ -208,9 +208,11 @@ type JourneyFilter struct {
 }
 
 // Journeys returns a page of journeys.
-func (db *DB) Journeys(ctx context.Context, f JourneyFilter, page Page) (List[Journey], error) {
+func (db *DB) Journeys(ctx context.Context, f JourneyFilter, page Page) (journeys List[Journey], err error) {
 	q := where(where(where(within(db.conn(ctx), f.Within), "kind", f.Kind), "status", f.Status), "tenant_id", f.TenantID)
-	page.Search.within = f.Within
+	if page.Search, err = db.searchIn(ctx, f.Within, page.Search); err != nil {
+		return journeys, err
+	}
 	return list[Journey](q.Omit("input"), page, newestFirst)
 }
 

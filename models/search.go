@@ -3,6 +3,7 @@ package models
 import (
 	"context"
 	"strings"
+	"unicode/utf8"
 
 	"gorm.io/gorm"
 )
@@ -13,6 +14,22 @@ type Search struct {
 	EmailHashes []string
 	// within holds the tenants whose names count.
 	within Path
+	// fromStart says that the text must begin a tenant's name or slug.
+	fromStart bool
+}
+
+// The index of tenants' names serves no text shorter than this, unless it begins the name. Up to scannedTenants are quickly read without it.
+const shortestIndexed, scannedTenants = 3, 10000
+
+// searchIn prepares a search among the tenants of a subtree.
+func (db *DB) searchIn(ctx context.Context, top Path, s Search) (Search, error) {
+	s.within = top
+	if s.Text == "" || top != RootPath || utf8.RuneCountInString(s.Text) >= shortestIndexed {
+		return s, nil
+	}
+	counters, err := db.Counters(ctx)
+	s.fromStart = counters[TotalTenants] > scannedTenants
+	return s, err
 }
 
 // searchable is a row whose lists can be searched.
@@ -53,8 +70,12 @@ func searched[T Row](q *gorm.DB, s Search) *gorm.DB {
 	if !ok || s.Text == "" {
 		return q
 	}
+	pattern := literally.Replace(s.Text) + "%"
+	if !s.fromStart {
+		pattern = "%" + pattern
+	}
 	return q.Where(inDialect(q, "("+row.matching()+")"),
-		map[string]any{"pattern": "%" + literally.Replace(s.Text) + "%", "within": s.within + "%", "text": s.Text, "hashes": append(s.EmailHashes, "")})
+		map[string]any{"pattern": pattern, "within": s.within + "%", "text": s.Text, "hashes": append(s.EmailHashes, "")})
 }
 
 // Found is what one search finds in a subtree.
@@ -70,7 +91,9 @@ type Found struct {
 // Find returns the first few tenants and journeys that match a text or have it as their id, and the users who have it as their email.
 func (db *DB) Find(ctx context.Context, top Path, s Search) (f Found, err error) {
 	const few = 10
-	s.within = top
+	if s, err = db.searchIn(ctx, top, s); err != nil {
+		return f, err
+	}
 	visible := func() *gorm.DB { return within(db.conn(ctx), top).Where(isVisible) }
 	// The shortest slug is the closest match.
 	if f.Tenants, err = byIDOr(visible, s, func(q *gorm.DB) ([]Tenant, error) {

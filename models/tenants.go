@@ -136,7 +136,7 @@ var tenantOrder = ordering{
 }
 
 // Tenants returns a page of tenants.
-func (db *DB) Tenants(ctx context.Context, f TenantFilter, page Page) (List[Tenant], error) {
+func (db *DB) Tenants(ctx context.Context, f TenantFilter, page Page) (tenants List[Tenant], err error) {
 	q := where(within(db.conn(ctx), f.Within), "id", f.ID)
 	switch f.Status {
 	case TenantActive:
@@ -163,12 +163,11 @@ func (db *DB) Tenants(ctx context.Context, f TenantFilter, page Page) (List[Tena
 	if !f.IncludeSystem {
 		q = q.Where("NOT system")
 	}
-	if f.Parent != nil && *f.Parent == "" && page.Search.Text == "" && f == (TenantFilter{Within: RootPath, Parent: f.Parent}) {
-		// The quota counter knows the number of roots, so the default list costs the same at any size.
-		return listCounted[Tenant](q, page, tenantOrder, func(total *int64) error {
-			return db.conn(ctx).Raw(`SELECT value - (SELECT COUNT(*) FROM tenants
-				WHERE parent_id = '' AND phase IN ('REGISTERING', 'UNDOING')) FROM counters WHERE id = ?`, RootTenants).Scan(total).Error
-		})
+	if page.Search, err = db.searchIn(ctx, f.Within, page.Search); err != nil {
+		return tenants, err
+	}
+	if page.Search.Text == "" && f.counted() {
+		return listCounted[Tenant](q, page, tenantOrder, func(total *int64) error { return db.tenantCount(ctx, f).Scan(total).Error })
 	}
 	return list[Tenant](q, page, tenantOrder)
 }

@@ -2244,7 +2244,7 @@ type ListClientsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q        *Search `form:"q,omitempty" json:"q,omitempty"`
 	TenantID *string `form:"tenantId,omitempty" json:"tenantId,omitempty"`
 }
@@ -2298,7 +2298,7 @@ type ListIdpsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2337,7 +2337,7 @@ type ListInvitationsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q        *Search `form:"q,omitempty" json:"q,omitempty"`
 	TenantID *string `form:"tenantId,omitempty" json:"tenantId,omitempty"`
 	Status   *string `form:"status,omitempty" json:"status,omitempty"`
@@ -2365,7 +2365,7 @@ type ListJourneysParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q        *Search `form:"q,omitempty" json:"q,omitempty"`
 	Kind     *string `form:"kind,omitempty" json:"kind,omitempty"`
 	Status   *string `form:"status,omitempty" json:"status,omitempty"`
@@ -2537,7 +2537,7 @@ type ListPendingSignupsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2574,7 +2574,7 @@ type ListAPIKeysParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2623,7 +2623,7 @@ type ListDirectoriesParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2673,7 +2673,7 @@ type ListDomainsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2702,7 +2702,7 @@ type ListTenantIdpsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2731,7 +2731,7 @@ type ListGroupsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// UserID Only the groups that this user is in.
@@ -2763,7 +2763,7 @@ type ListGroupMembersParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2786,7 +2786,7 @@ type ListEndpointsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2829,7 +2829,7 @@ type ListUsersParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// Role Only the users who have this role.
@@ -2932,7 +2932,7 @@ type ListWebhooksParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 }
 
@@ -2961,7 +2961,7 @@ type ListDeliveriesParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// CountUpTo Stops counting the total here, so that a first page costs the same at any size.
@@ -2983,7 +2983,7 @@ type ListWorkloadGroupsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// UserID Only the groups that this user is in.
@@ -2998,7 +2998,7 @@ type ListWorkloadUsersParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// Role Only the users who have this role.
