@@ -2,23 +2,27 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"net"
 	"net/http"
-	"os"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/tenantry/tenantry/internal/test/lab"
 )
 
-// onLoopback reaches a tenant's own host, such as acme.saas.example, on this machine. It looks no name up.
-var onLoopback = &http.Transport{DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
-	_, port, _ := net.SplitHostPort(address)
-	return new(net.Dialer).DialContext(ctx, network, net.JoinHostPort("127.0.0.1", port))
-}}
+// onLoopback reaches a tenant's own host, such as acme.saas.example, on this machine. As behind a proxy, all hosts share the connections.
+var onLoopback loopback
+
+type loopback struct{}
+
+func (loopback) RoundTrip(request *http.Request) (*http.Response, error) {
+	request = request.Clone(request.Context())
+	request.URL.Host = net.JoinHostPort("127.0.0.1", request.URL.Port())
+	return lab.Transport.RoundTrip(request)
+}
 
 // operation is one request, or one workflow.
 type operation func(context.Context) error
@@ -96,16 +100,4 @@ func rounds(n int, measures ...func() (float64, error)) ([]float64, error) {
 		medians[i] = percentile(samples[i], 50)
 	}
 	return medians, nil
-}
-
-// memoryOf returns a figure of a process in MB: VmRSS is what it has resident, and VmHWM the most that it ever had.
-func memoryOf(pid int, figure string) (float64, error) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	if err != nil {
-		return 0, err
-	}
-	var kiB float64
-	_, line, _ := strings.Cut(string(status), figure+":")
-	_, err = fmt.Sscan(line, &kiB)
-	return kiB * 1024 / 1e6, err
 }

@@ -24,7 +24,10 @@ func main() {
 	root := command.Root("bench", "Measure Tenantry on loopback")
 	var o options
 	root.Flags().IntVar(&o.large, "tenants", 100000, "how many tenants the large deployment and the migration have")
-	root.Flags().IntVar(&o.batch, "batch", 10000, "how many tenants an import, a rollout, or the part trials or standalone has")
+	root.Flags().IntVar(&o.batch, "batch", 10000, "how many tenants an import, or the part trials or standalone has")
+	root.Flags().IntVar(&o.million, "million-tenants", 1000000, "how many tenants the part million has")
+	root.Flags().IntVar(&o.rolledOut, "rollout-tenants", 100000, "how many tenants the part rollout has")
+	root.Flags().IntVar(&o.tableTenants, "table-tenants", 2000, "how many tenants the part tables gives 30 tables each")
 	root.Flags().IntVar(&o.tenantUsers, "tenant-users", 50000, "how many users the large tenant has; it has 20 times as many refresh tokens and audit events")
 	root.Flags().IntVar(&o.users, "users", 200000, "how many users the part users imports, a hundred to a tenant")
 	root.Flags().IntVar(&o.directoryUsers, "directory-users", 20000, "how many users the part directory syncs, with a group for every hundred")
@@ -41,6 +44,7 @@ func main() {
 		ctx, cancel := context.WithTimeout(cmd.Context(), 2*time.Hour)
 		defer cancel()
 		results, err := measure(ctx, o, chosen)
+		err = errors.Join(err, missed(results))
 		if *asJSON {
 			return errors.Join(err, json.NewEncoder(cmd.OutOrStdout()).Encode(results))
 		}
@@ -99,6 +103,16 @@ func (b *bench) report(r result, t target) {
 	}
 	b.results = append(b.results, r)
 	fmt.Fprintf(b.log, "%s: %.4g %s, against %.4g\n", r.Measure, r.Value, r.Unit, r.Baseline)
+}
+
+// missed returns an error that names each result which has missed its target, or nil.
+func missed(results []result) (err error) {
+	for _, r := range results {
+		if r.Met != nil && !*r.Met {
+			err = errors.Join(err, fmt.Errorf("missed: %s", r.Measure))
+		}
+	}
+	return err
 }
 
 // reportFlatMemory compares the last quarter of some samples of resident memory with the first.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,6 +18,14 @@ import (
 
 // lastWithAnnexes is the release whose upgrade moves the most rows.
 const lastWithAnnexes = "cd5481d"
+
+// releasesRows are the template's rows that only that release has, and its owner's session.
+var releasesRows = []tenantRows{
+	{"tenants_annex", "id = TENANT"}, {"users_annex", "id = OWNER"},
+	{"signing_keys_annex", "id IN (SELECT id FROM signing_keys WHERE tenant_id = TENANT)"},
+	{"sessions", "tenant_id = TENANT AND client_id = ''"},
+	{"sessions_annex", "id IN (SELECT id FROM sessions WHERE tenant_id = TENANT AND client_id = '')"},
+}
 
 // migration times `tenantry migrate` on a database that a release has written. It must run in the repository's top folder.
 func (b *bench) migration(ctx context.Context) error {
@@ -34,15 +43,11 @@ func (b *bench) migration(ctx context.Context) error {
 	}
 	defer site.Mail.Down()
 	fmt.Fprintf(b.log, "Filling release %s with %d tenants\n", lastWithAnnexes, b.large)
-	made, err := signedInTenant(ctx, site)
+	t, err := templateOfRelease(ctx, site)
 	if err != nil {
 		return err
 	}
-	if err := copyTenant(ctx, site, made, b.large-1,
-		tenantRows{"tenants_annex", "id = TENANT"}, tenantRows{"users_annex", "id IN (SELECT id FROM users WHERE tenant_id = TENANT)"},
-		tenantRows{"signing_keys_annex", "id IN (SELECT id FROM signing_keys WHERE tenant_id = TENANT)"},
-		tenantRows{"sessions", "tenant_id = TENANT AND client_id = ''"},
-		tenantRows{"sessions_annex", "id IN (SELECT id FROM sessions WHERE tenant_id = TENANT AND client_id = '')"}); err != nil {
+	if err := t.copyRows(ctx, site, 1, b.large-1, slices.Concat(commonRows, releasesRows), nil); err != nil {
 		return err
 	}
 
@@ -67,26 +72,24 @@ func (b *bench) migration(ctx context.Context) error {
 	return nil
 }
 
-// signedInTenant has the release register the tenant "template", whose owner chooses a password and signs in. It returns the registration's answer.
-func signedInTenant(ctx context.Context, site *lab.Site) (made lab.Answer, err error) {
+// templateOfRelease has the release set the site up, and make the template.
+func templateOfRelease(ctx context.Context, site *lab.Site) (*template, error) {
 	bin, err := lab.BuildCommit(ctx, ".", lastWithAnnexes)
 	if err != nil {
-		return made, err
+		return nil, err
 	}
 	server, err := site.Spawn(ctx, bin, "serve")
 	defer server.Kill()
 	if err != nil {
-		return made, err
+		return nil, err
 	}
 	// The token comes from the log, since today's code would migrate the database to find it.
 	setup := lab.Client{URL: server.URL, Token: regexp.MustCompile(`setup-license#([\w-]+)`).FindStringSubmatch(server.Output())[1]}
 	operator, err := site.SetUpWith(ctx, setup, grant)
 	if err != nil {
-		return made, err
+		return nil, err
 	}
-	made = operator.Do(ctx, http.MethodPost, "/tenants", lab.NewTenant("template", "none", ""))
-	_, err = activate(ctx, operator, made)
-	return made, err
+	return newTemplate(ctx, operator)
 }
 
 // activate has a new tenant's owner choose a password and sign in. made is the answer to the registration. It returns an access token.

@@ -17,8 +17,10 @@ type part struct {
 var deployments = [][]part{
 	{
 		{"small", (*bench).whenSmall}, {"floor", (*bench).againstFloor}, {"large", (*bench).whenLarge}, {"reads", (*bench).hotReads},
-		{"tokens", (*bench).tokens}, {"memory", (*bench).memory}, {"network", (*bench).network}, {"replicas", (*bench).replicas}, {"plans", (*bench).plans},
+		{"tokens", (*bench).tokens}, {"burst", (*bench).signInBurst}, {"memory", (*bench).memory},
+		{"network", (*bench).network}, {"replicas", (*bench).replicas}, {"plans", (*bench).plans},
 	},
+	{{"sign-in", (*bench).signInCost}},
 	{{"migration", (*bench).migration}},
 	{{"large-tenant", (*bench).largeTenant}},
 	{{"console", (*bench).console}},
@@ -26,14 +28,18 @@ var deployments = [][]part{
 	{{"feed", (*bench).feed}},
 	{{"neighbour", (*bench).neighbour}},
 	{{"import", (*bench).importing}},
+	{{"import-mail", (*bench).importingWithMail}},
 	{{"users", (*bench).importingUsers}},
 	{{"rollout", (*bench).rollout}},
 	{{"trials", (*bench).trials}},
 	{{"standalone", (*bench).standalone}},
+	{{"day", (*bench).day}},
+	{{"tables", (*bench).tables}},
+	{{"million", (*bench).millionTenants}},
 }
 
 // usualParts are those that run unless others are asked for. The rest take some minutes each.
-var usualParts = []string{"small", "floor", "large", "reads", "tokens", "memory", "network", "replicas", "plans", "migration", "large-tenant"}
+var usualParts = []string{"small", "floor", "large", "reads", "tokens", "burst", "memory", "network", "replicas", "plans", "sign-in", "migration", "large-tenant"}
 
 func partNames() (names []string) {
 	for _, p := range slices.Concat(deployments...) {

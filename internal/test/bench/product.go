@@ -20,10 +20,10 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// rollout gives a batch of tenants a service, kills the server half-way through the rollout, and registers tenants meanwhile.
+// rollout gives every tenant a service, kills the server half-way through the rollout, and registers tenants meanwhile.
 func (b *bench) rollout(ctx context.Context) error {
 	var services lab.Services
-	if err := b.fill(ctx, b.batch); err != nil {
+	if err := b.fill(ctx, b.rolledOut); err != nil {
 		return err
 	}
 	if err := b.settle(ctx); err != nil {
@@ -78,13 +78,7 @@ func (b *bench) rollout(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = lab.Until(ctx, 20*time.Minute, func() error {
-		if status := b.operator.Do(ctx, http.MethodGet, "/rollouts", nil).Text("data.0.status"); status != "COMPLETED" {
-			return errors.New("the rollout is " + status)
-		}
-		return nil
-	})
-	if err != nil {
+	if err := b.awaitRollout(ctx); err != nil {
 		return err
 	}
 	took := time.Since(began)
@@ -98,10 +92,20 @@ func (b *bench) rollout(ctx context.Context) error {
 	if missed := int(b.made.Load()) - len(services.Versions()); missed != 0 || killedAt >= total {
 		return fmt.Errorf("the rollout missed %d tenants, and was killed after %d of %d", missed, killedAt, total)
 	}
-	b.report(result{Measure: fmt.Sprintf("Rollout of %d tenants, killed after %d, none missed", total, killedAt), Unit: "s", Value: took.Seconds()}, target{atMost: 300})
+	b.report(result{Measure: fmt.Sprintf("Rollout of %d tenants, killed after %d, none missed", total, killedAt), Unit: "s", Value: took.Seconds()}, target{atMost: 600})
 	b.report(result{Measure: "Resident memory at the rollout's end, to that at 60%", Unit: "MB", Value: late, Baseline: early}, target{atMost: 1.2})
 	b.report(result{Measure: "Registration, p95 during the rollout, to calm", Unit: "ms", Value: during[0], Baseline: calm[0]}, target{atMost: 2})
 	return b.middleware(ctx, services.Secret)
+}
+
+func (b *bench) awaitRollout(ctx context.Context) error {
+	return lab.Until(ctx, 20*time.Minute, func() error {
+		time.Sleep(time.Second / 2)
+		if status := b.operator.Do(ctx, http.MethodGet, "/rollouts", nil).Text("data.0.status"); status != "COMPLETED" {
+			return errors.New("the rollout is " + status)
+		}
+		return nil
+	})
 }
 
 // middleware compares api/workload's warm middleware with verifying the same token under a key that is at hand.

@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"runtime"
 	"time"
 
-	"github.com/tenantry/tenantry/internal/dev/signin"
 	"github.com/tenantry/tenantry/internal/test/lab"
 )
 
@@ -59,13 +57,6 @@ func whileEdited(ctx context.Context, editor lab.Client, t tenant, measure func(
 	}
 }
 
-func signIn(serverURL string) operation {
-	return func(ctx context.Context) error {
-		_, err := signin.NewBrowser(lab.Transport).Password(ctx, serverURL, lab.Operator, lab.Password)
-		return err
-	}
-}
-
 func (b *bench) tokens(ctx context.Context) error {
 	made := b.operator.Do(ctx, http.MethodPost, "/clients", lab.Object{"name": "bench", "roles": []string{"platform-service"}})
 	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {made.Text("clientId")}, "client_secret": {made.Text("clientSecret")}}
@@ -75,14 +66,14 @@ func (b *bench) tokens(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	b.report(result{Measure: "Client-credentials tokens, 16 clients, to /health", Unit: "/s", Value: m[1], Baseline: m[0]}, target{atLeast: 0.25})
-	signIns, err := rate(ctx, burst, burst, signIn(b.server.URL))
-	b.report(result{Measure: "Password sign-ins per core, 200 at once", Unit: "/s", Value: signIns / float64(runtime.NumCPU())}, target{})
-	return err
+	b.report(result{Measure: "Client-credentials tokens, 16 clients, to /health", Unit: "/s", Value: m[1], Baseline: m[0]}, target{atLeast: 0.3})
+	return nil
 }
 
-func (b *bench) memory(context.Context) error {
+func (b *bench) memory(context.Context) error { return b.peakMemory(250) }
+
+func (b *bench) peakMemory(atMost float64) error {
 	peak, err := memoryOf(b.server.PID(), "VmHWM")
-	b.report(result{Measure: "Peak resident memory of tenantry serve, sign-ins included", Unit: "MB", Value: peak}, target{atMost: 250})
+	b.report(result{Measure: fmt.Sprintf("Peak resident memory at %d tenants, sign-ins included", b.made.Load()), Unit: "MB", Value: peak}, target{atMost: atMost})
 	return err
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,7 @@ import (
 	"sync/atomic"
 )
 
-var operations = []string{"Get", "List", "Resolve", "Tenant discovery", "Search", "Register"}
+var operations = []string{"Get", "List", "Resolve", "Tenant discovery", "Search", "Register", "Sign-in"}
 
 func (b *bench) whenSmall(ctx context.Context) (err error) {
 	b.atSmall, err = b.p95s(ctx)
@@ -21,21 +20,9 @@ func (b *bench) whenLarge(ctx context.Context) error {
 	if b.atSmall == nil {
 		return errors.New("the part large needs the part small before it")
 	}
-	err := b.fill(ctx, b.large)
-	atLarge, measureErr := b.p95s(ctx)
-	if err = cmp.Or(err, measureErr); err != nil {
+	atLarge, err := b.compareWithSmall(ctx, b.large)
+	if err != nil || b.invites == 0 {
 		return err
-	}
-	for i, name := range operations {
-		r, goal := result{Measure: fmt.Sprintf("%s, p95 at %d tenants, to %d", name, b.large, small), Unit: "ms", Value: atLarge[i], Baseline: b.atSmall[i]}, target{atMost: 1.5}
-		if name == "Search" {
-			b.report(result{Measure: fmt.Sprintf("Search, p95 at %d tenants", b.large), Unit: "ms", Value: r.Value}, target{atMost: 50})
-			goal = target{}
-		}
-		b.report(r, goal)
-	}
-	if b.invites == 0 {
-		return nil
 	}
 	fmt.Fprintf(b.log, "Inviting %d tenants\n", b.invites)
 	if _, err := rate(ctx, clients, b.invites, b.create("email")); err != nil {
@@ -46,6 +33,26 @@ func (b *bench) whenLarge(ctx context.Context) error {
 		b.report(result{Measure: fmt.Sprintf("%s, p95 with %d invites waiting, to none", operations[i], b.invites), Unit: "ms", Value: waiting[i], Baseline: atLarge[i]}, target{atMost: 1.2})
 	}
 	return err
+}
+
+// compareWithSmall grows the deployment to a size, and reports and returns its p95s.
+func (b *bench) compareWithSmall(ctx context.Context, size int) ([]float64, error) {
+	if err := b.fill(ctx, size); err != nil {
+		return nil, err
+	}
+	p95s, err := b.p95s(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for i, name := range operations {
+		r, goal := result{Measure: fmt.Sprintf("%s, p95 at %d tenants, to %d", name, size, small), Unit: "ms", Value: p95s[i], Baseline: b.atSmall[i]}, target{atMost: 1.5}
+		if name == "Search" {
+			b.report(result{Measure: fmt.Sprintf("Search, p95 at %d tenants", size), Unit: "ms", Value: r.Value}, target{atMost: 50})
+			goal = target{}
+		}
+		b.report(r, goal)
+	}
+	return p95s, nil
 }
 
 func (b *bench) resolveAll(ctx context.Context) error {
@@ -74,6 +81,6 @@ func (b *bench) p95s(ctx context.Context) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	register, err := rounds(5, p95Of(ctx, 60, b.create("none")))
-	return append(reads, register...), err
+	writes, err := rounds(5, p95Of(ctx, 60, b.create("none")), p95Of(ctx, 30, b.signInOwner))
+	return append(reads, writes...), err
 }

@@ -3,9 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
-	"strconv"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -77,16 +74,11 @@ func (b *bench) whileIdle(ctx context.Context) error {
 	if err := b.settle(ctx); err != nil {
 		return err
 	}
-	before, err := cpuTimeOf(b.server.PID())
+	took, err := cpuDuring(b.server.PID(), func() error { time.Sleep(idle); return nil })
 	if err != nil {
 		return err
 	}
-	time.Sleep(idle)
-	after, err := cpuTimeOf(b.server.PID())
-	if err != nil {
-		return err
-	}
-	b.report(result{Measure: "Standalone: share of a core while idle", Unit: "%", Value: 100 * (after - before).Seconds() / idle.Seconds()}, target{atMost: 3})
+	b.report(result{Measure: "Standalone: share of a core while idle", Unit: "%", Value: 100 * took.Seconds() / idle.Seconds()}, target{atMost: 3})
 	peak, err := memoryOf(b.server.PID(), "VmHWM")
 	if err != nil {
 		return err
@@ -118,24 +110,4 @@ func (b *bench) restarts(ctx context.Context) error {
 	b.report(result{Measure: "Standalone: from a restart to the first registration", Unit: "s", Value: m[0]}, target{atMost: 10})
 	b.report(result{Measure: "Standalone: the same after kill -9", Unit: "s", Value: m[1]}, target{atMost: 10})
 	return nil
-}
-
-// cpuTimeOf returns how long a process has run, in its own code and in the kernel.
-func cpuTimeOf(pid int) (time.Duration, error) {
-	const tick, utime, stime = 10 * time.Millisecond, 11, 12 // The fields are counted from the one after the program's name.
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-	if err != nil {
-		return 0, err
-	}
-	_, rest, _ := strings.Cut(string(stat), ") ")
-	fields := strings.Fields(rest)
-	var total time.Duration
-	for _, field := range []string{fields[utime], fields[stime]} {
-		ticks, err := strconv.Atoi(field)
-		if err != nil {
-			return 0, err
-		}
-		total += time.Duration(ticks) * tick
-	}
-	return total, nil
 }
