@@ -27,6 +27,7 @@ var deployments = [][]part{
 	{{"directory", (*bench).directory}},
 	{{"feed", (*bench).feed}},
 	{{"neighbour", (*bench).neighbour}},
+	{{"overload", (*bench).overload}},
 	{{"import", (*bench).importing}},
 	{{"import-mail", (*bench).importingWithMail}},
 	{{"users", (*bench).importingUsers}},

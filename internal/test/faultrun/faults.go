@@ -102,15 +102,16 @@ func (r *run) failOver(ctx context.Context, lasts time.Duration) error {
 
 // tally counts the faults by name, and those that began while another lasted.
 type tally struct {
-	mu                sync.Mutex
-	byName            map[string]int
-	lasting, overlaps int
+	mu                       sync.Mutex
+	byName                   map[string]int
+	begun, lasting, overlaps int
 }
 
 func (t *tally) begin(name string) (end func()) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.byName[name]++
+	t.begun++
 	t.overlaps, t.lasting = t.overlaps+min(t.lasting, 1), t.lasting+1
 	return func() {
 		t.mu.Lock()
@@ -119,13 +120,25 @@ func (t *tally) begin(name string) (end func()) {
 	}
 }
 
+// watch returns a function that reports whether any fault has lasted since now.
+func (t *tally) watch() (met func() bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	over := t.begun - t.lasting
+	return func() bool {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		return t.begun > over
+	}
+}
+
 // breakThings runs rounds of every fault in a shuffled order, until the journeys are done. No fault waits for the one before.
-func (r *run) breakThings(ctx context.Context, done func() bool) (*tally, error) {
-	random, counts := mathrand.New(mathrand.NewPCG(r.seed, 0)), &tally{byName: map[string]int{}}
+func (r *run) breakThings(ctx context.Context, done func() bool) error {
+	random := mathrand.New(mathrand.NewPCG(r.seed, 0))
 	upTo := func(d time.Duration) time.Duration { return time.Duration(random.Int64N(int64(d))) }
 	for round := 0; round < 2 || !done() || r.newKey != ""; round++ {
 		if err := r.between(ctx, round, done()); err != nil {
-			return nil, err
+			return err
 		}
 		var group errgroup.Group
 		faults, turns := r.faults(round), map[string]*sync.Mutex{}
@@ -139,14 +152,14 @@ func (r *run) breakThings(ctx context.Context, done func() bool) (*tally, error)
 			group.Go(func() error {
 				turn.Lock()
 				defer turn.Unlock()
-				defer counts.begin(f.name)()
+				defer r.tally.begin(f.name)()
 				return f.happen(ctx, lasts)
 			})
 		}
 		if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
-			return nil, err
+			return err
 		}
 		time.Sleep(r.calm)
 	}
-	return counts, nil
+	return nil
 }

@@ -20,8 +20,14 @@ import (
 	"github.com/tenantry/tenantry/internal/test/lab"
 )
 
-// journeysPerClient keeps a long run short enough, and a short one long enough for its faults.
-const journeysPerClient, fewestClients = 400, 8
+const (
+	// callers is enough to fill an API's places when they all come back after a fault.
+	callers = 100
+	// Journeys begin at least so far apart, and those of a short run are spread over its two rounds of faults.
+	fastestPace, shortestRun = 60 * time.Millisecond, 45 * time.Second
+	// capPercent is the share of the wanted tenants that the cap leaves room for, so that the last journeys meet it.
+	capPercent = 94
+)
 
 func main() {
 	root := command.Root("faultrun", "Drive journeys through faults, and check what is left")
@@ -33,7 +39,8 @@ func main() {
 		ctx, cancel := context.WithTimeout(cmd.Context(), 10*time.Minute+time.Duration(*journeys)*time.Second)
 		defer cancel()
 		return lab.WithRig(ctx, lab.RigOptions{Relayed: true, Standalone: *standalone}, func(rig *lab.Rig) error {
-			r := &run{Rig: rig, out: cmd.OutOrStdout(), seed: *seed, calm: *calm, standalone: *standalone, ledger: make([]entry, *journeys), limit: *journeys/4 + importRows}
+			r := &run{Rig: rig, out: cmd.OutOrStdout(), seed: *seed, calm: *calm, standalone: *standalone, ledger: make([]entry, *journeys)}
+			r.tally.byName = map[string]int{}
 			return r.run(ctx)
 		})
 	}
@@ -42,11 +49,9 @@ func main() {
 
 type run struct {
 	*lab.Rig
-	out  io.Writer
-	seed uint64
-	calm time.Duration
-	// limit caps the tenants, low enough that the run reaches it.
-	limit         int
+	out           io.Writer
+	seed          uint64
+	calm          time.Duration
 	apis, workers []*lab.Server
 	operator      lab.Client
 	parent        string
@@ -54,6 +59,10 @@ type run struct {
 	services      lab.Services
 	posts         atomic.Int64
 	version       int
+	secondURL     string
+	tally         tally
+	retries       retries
+	problems      problems
 	// newKey is a root key that the processes know, and do not seal with yet. oldKeys are those that they did.
 	newKey  string
 	oldKeys []string
@@ -68,37 +77,49 @@ func (r *run) run(ctx context.Context) error {
 	if err := r.setUp(ctx); err != nil {
 		return err
 	}
+	feed := &follower{run: r}
+	stopPolling := feed.poll(ctx)
 	began := time.Now()
-	var next atomic.Int64
+	pace := max(shortestRun/time.Duration(max(len(r.ledger), 1)), fastestPace)
+	var next, begun atomic.Int64
 	var driving sync.WaitGroup
-	for range max(len(r.ledger)/journeysPerClient, fewestClients) {
+	for range callers {
 		driving.Go(func() {
 			for i := int(next.Add(1)) - 1; i < len(r.ledger) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+				time.Sleep(time.Until(began.Add(time.Duration(i) * pace)))
+				if n := begun.Add(1); n%1000 == 0 {
+					fmt.Fprintf(r.out, "%d journeys have begun after %s\n", n, time.Since(began).Round(time.Second))
+				}
 				r.ledger[i] = r.drive(ctx, i)
 			}
 		})
 	}
-	faults, err := r.breakThings(ctx, func() bool { return int(next.Load()) > len(r.ledger) })
-	driving.Wait()
-	if err != nil {
+	if err := r.breakThings(ctx, func() bool { return int(begun.Load()) == len(r.ledger) }); err != nil {
 		return err
 	}
-	fmt.Fprintf(r.out, "Seed %d: %d journeys in %s, through these faults, of which %d began while another lasted: %v\n",
-		r.seed, len(r.ledger), time.Since(began).Round(time.Second), faults.overlaps, faults.byName)
-	return r.check(ctx)
+	driving.Wait()
+	stopPolling()
+	fmt.Fprintf(r.out, "Seed %d: %d journeys by %d callers in %s, through %d faults, of which %d began while another lasted: %v\n",
+		r.seed, len(r.ledger), callers, time.Since(began).Round(time.Second), r.tally.begun, r.tally.overlaps, r.tally.byName)
+	return r.check(ctx, feed)
 }
 
 func (r *run) setUp(ctx context.Context) error {
 	r.Config["auth.access-token-ttl"] = "4h"
+	r.Config["limits.subtenants-per-root"] = fmt.Sprint(len(r.ledger) + 1)
+	r.services.Product = product
 	r.services.Intercept(r.hook)
-	if err := errors.Join(r.services.Up(ctx), r.ship(1)); err != nil {
+	if err := errors.Join(r.services.Up(ctx), r.ship(1), r.addDatabase(ctx)); err != nil {
 		return err
 	}
 	if err := r.startServers(ctx); err != nil {
 		return err
 	}
 	var err error
-	grant := lab.OpenGrant + fmt.Sprintf("quotas: {max-total-tenants: {limit: %d, kind: CARDINALITY}, seats: {limit: %d, kind: CARDINALITY}}", r.limit, seats)
+	grant := lab.OpenGrant + fmt.Sprintf(`quotas:
+  max-total-tenants: {limit: %d, kind: CARDINALITY}
+  seats: {limit: %d, kind: CARDINALITY}
+  agents: {limit: %d, kind: CARDINALITY}`, r.tenantsWanted()*capPercent/100+importRows, seats, r.agents())
 	if r.operator, err = r.SetUp(ctx, r.apis[0].URL, grant); err != nil {
 		return err
 	}

@@ -41,9 +41,7 @@ func (r *run) startImport(ctx context.Context, first int) error {
 		r.imported = append(r.imported, fmt.Sprint("i", i))
 		file += fmt.Sprintf("Imported,i%d,owner@i%[1]d.example,%s\n", i, map[bool]string{true: fmt.Sprint("i", i+1)}[i%2 == 0])
 	}
-	return lab.Until(ctx, time.Minute, func() error {
-		return r.balanced(ctx, 0).Do(ctx, http.MethodPost, "/imports", file).Want(http.StatusAccepted)
-	})
+	return r.insist(ctx, r.operator, http.MethodPost, "/imports", file).Want(http.StatusAccepted)
 }
 
 // changeKey gives the processes other root keys, which each takes when it is next started.
@@ -89,7 +87,7 @@ func (r *run) between(ctx context.Context, round int, done bool) error {
 }
 
 // checkYears starts a process that has only the new key, and has it open every tenant's owner.
-func (r *run) checkYears(ctx context.Context) (problems []string, err error) {
+func (r *run) checkYears(ctx context.Context) (err error) {
 	r.changeKey(r.Config["kms.root-key-file"])
 	api := r.apis[0]
 	if r.standalone {
@@ -98,19 +96,19 @@ func (r *run) checkYears(ctx context.Context) (problems []string, err error) {
 		api, err = r.Serve(ctx, "api")
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	token, err := signin.NewBrowser(lab.Transport).Password(ctx, api.URL, lab.Operator, lab.Password)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	export := lab.Client{URL: api.URL, Token: token.AccessToken}.Do(ctx, http.MethodGet, "/tenants/export", nil)
-	problems, err = r.Query(ctx, importProblems, r.imported)
+	err = r.expectNone(ctx, importProblems, r.imported)
 	made, countErr := r.Query(ctx, importOutcomes)
 	owners, ownersErr := r.Query(ctx, "SELECT id FROM tenants WHERE NOT system AND phase IN ('PENDING', 'READY')")
 	if opened := bytes.Count(export.Body, []byte("@")); opened != len(owners) {
-		problems = append(problems, fmt.Sprintf("the last root key opens %d of %d owners' emails", opened, len(owners)))
+		r.problems.add("the last root key opens %d of %d owners' emails", opened, len(owners))
 	}
 	fmt.Fprintf(r.out, "Imported rows: %q\nAfter %d rotations, the last root key alone must open %d owners' emails.\n", made, len(r.oldKeys), len(owners))
-	return problems, cmp.Or(err, countErr, ownersErr, export.Want(http.StatusOK))
+	return cmp.Or(err, countErr, ownersErr, export.Want(http.StatusOK))
 }

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -34,6 +35,8 @@ type Post struct {
 // Services stands in for a product's services. It keeps what they have provisioned across Down and Up.
 type Services struct {
 	Address, Secret string
+	// Product, if set, is what the product file has before its services.
+	Product string
 
 	mu       sync.Mutex
 	posts    []Post
@@ -66,7 +69,7 @@ func (s *Services) Down() { _ = s.server.Close() }
 
 // File writes a product file with the services at one version, and returns its path.
 func (s *Services) File(dir string, version int, ids ...string) (string, error) {
-	content := "name: Lab product\nroles: [{name: editor, default: true}, {name: auditor}]\nservices:\n"
+	content := cmp.Or(s.Product, "name: Lab product\nroles: [{name: editor, default: true}, {name: auditor}]\n") + "services:\n"
 	for _, id := range ids {
 		content += fmt.Sprintf("  - {id: %[1]s, secret-file: service.key, hook-url: 'http://%[2]s/%[1]s', version: %[3]d, redirect-uris: ['https://{slug}.%[1]s.example/callback']}\n",
 			id, s.Address, version)

@@ -219,9 +219,15 @@ func (s *Site) SetUpWith(ctx context.Context, c Client, grant string) (Client, e
 			Object{"email": s.Mail.Settings(), "selfSignupEnabled": true, "subtenantSignupEnabled": true}).Want(http.StatusOK))
 }
 
+// Queries for the tenants' schemas that a Postgres database has, and for those that there should be.
+const (
+	Schemas       = `SELECT nspname::text FROM pg_namespace WHERE nspname LIKE 'tenant\_%'`
+	TenantSchemas = `SELECT 'tenant_' || replace(id, '-', '') FROM tenants WHERE NOT system`
+)
+
 // Inconsistencies returns what is wrong with a database that has no journey under way.
-// On Postgres it also compares the tenants with their schemas.
-func Inconsistencies(ctx context.Context, databaseURL string) (problems []string, err error) {
+// On Postgres it also compares the tenants with their schemas, which are in it or in the further workload databases.
+func Inconsistencies(ctx context.Context, databaseURL string, workloadURLs ...string) (problems []string, err error) {
 	checks := map[string]string{
 		"half-made tenant": `SELECT slug FROM tenants t WHERE NOT system AND (phase IN ('REGISTERING', 'UNDOING')
 			OR (SELECT COUNT(*) FROM signing_keys WHERE tenant_id = t.id AND expires_at IS NULL) <> 1
@@ -239,8 +245,15 @@ func Inconsistencies(ctx context.Context, databaseURL string) (problems []string
 				<> (SELECT COUNT(*) FROM signups WHERE status = 'REGISTERED')`,
 	}
 	if !strings.HasPrefix(databaseURL, "sqlite:") {
-		schemas, tenants := `SELECT nspname::text FROM pg_namespace WHERE nspname LIKE 'tenant\_%'`, `SELECT 'tenant_' || replace(id, '-', '') FROM tenants WHERE NOT system`
-		checks["orphaned schema"], checks["missing schema"] = schemas+" EXCEPT "+tenants, tenants+" EXCEPT "+schemas
+		schemas := Schemas
+		for _, workloadURL := range workloadURLs {
+			more, err := Query(ctx, workloadURL, Schemas)
+			if err != nil {
+				return nil, err
+			}
+			schemas += " UNION ALL SELECT unnest('{" + strings.Join(more, ",") + "}'::text[])"
+		}
+		checks["orphaned schema"], checks["missing schema"] = "("+schemas+") EXCEPT ALL "+TenantSchemas, TenantSchemas+" EXCEPT ("+schemas+")"
 	}
 	for problem, statement := range checks {
 		found, err := Query(ctx, databaseURL, statement)
