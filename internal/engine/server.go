@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"net/netip"
+	"strings"
 	"time"
 
 	"go.temporal.io/server/common/authorization"
@@ -79,6 +80,7 @@ func Start(ctx context.Context, o Options) (*Server, error) {
 			dynamicconfig.MatchingNumTaskqueueReadPartitions.Key():           1,
 			dynamicconfig.MatchingNumTaskqueueWritePartitions.Key():          1,
 			dynamicconfig.FrontendMaxNamespaceVisibilityRPSPerInstance.Key(): 100,
+			dynamicconfig.ShardIOConcurrency.Key():                           writesAtOnce(o.Main),
 			// By default it keeps 128,000 workflows in memory, also those that have ended.
 			dynamicconfig.HistoryCacheHostLevelMaxSize.Key(): 2000,
 		}))
@@ -93,6 +95,15 @@ func Start(ctx context.Context, o Options) (*Server, error) {
 		return nil, fmt.Errorf("prepare Temporal's namespace: %w", err)
 	}
 	return s, nil
+}
+
+// writesAtOnce is how many writes the shard may have under way. With Temporal's default of one, every step
+// of every journey waits in one line for its commit, while cores are idle. SQLite has only one writer anyway.
+func writesAtOnce(store *serverconfig.SQL) int {
+	if strings.HasPrefix(store.PluginName, "postgres") {
+		return 8
+	}
+	return 1
 }
 
 // choosePorts gives each of Temporal's other services a free port beside the frontend's.
