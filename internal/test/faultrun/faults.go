@@ -89,6 +89,9 @@ func (r *run) faults(round int) []fault {
 func (r *run) failOver(ctx context.Context, lasts time.Duration) error {
 	standby, err := r.Postgres.Standby(ctx)
 	if err != nil {
+		if standby != nil {
+			standby.Close()
+		}
 		return err
 	}
 	r.Postgres.Close()

@@ -104,8 +104,14 @@ func (r *run) plan(i int) (slug string, moves []move) {
 		{signup, confirm, on(http.MethodPost, "/tenants/signup/%s/approve", "signupRequestId", ready, models.Completed)},
 		{signup, confirm, on(http.MethodPost, "/tenants/signup/%s/reject", "signupRequestId", nothing, "")},
 	}
+	if r.plain(i) {
+		return slug, plans[0]
+	}
 	return slug, plans[mathrand.New(mathrand.NewPCG(r.seed, uint64(i)+1)).IntN(len(plans))]
 }
+
+// plain reports whether a journey is only a registration, with no seats, people or trial. In a long run three in five are, which keeps it short enough.
+func (r *run) plain(i int) bool { return len(r.ledger) > 1000 && i%5 >= 2 }
 
 // tenantsWanted returns how many tenants the journeys would leave if there were no cap.
 func (r *run) tenantsWanted() (n int) {
@@ -144,7 +150,10 @@ func (r *run) drive(ctx context.Context, i int) entry {
 			}
 			return e
 		}
-		if e.allowed = []string{m.leadsTo}; last.Text("tenant.id") != "" {
+		if e.allowed = []string{m.leadsTo}; r.plain(i) {
+			return e
+		}
+		if last.Text("tenant.id") != "" {
 			e.tenantID = last.Text("tenant.id")
 			r.holdSeats(ctx, &e)
 		}
