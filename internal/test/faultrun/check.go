@@ -83,7 +83,7 @@ func (r *run) checkReach() {
 			repeated++
 		}
 	}
-	lost, atCap := r.Relays[0].Lost.Load(), stopped["quota_max_total_tenants"]
+	lost, atCap := r.Relays[0].Lost.Load(), stopped[capReason]+r.retries.byReason[capReason]
 	fmt.Fprintf(r.out, "Starts: %v\nOf %d accepted journeys, %d met a fault in flight, and %d were sent again after a try that may have arrived.\n", starts, accepted, metFault, repeated)
 	fmt.Fprintf(r.out, "Requests that were tried again: %v\nJourneys that a refusal stopped: %v\nCommits that lost their answer: %d\n", r.retries.byReason, stopped, lost)
 	if 100*accepted < leastAccepted*len(r.ledger) || metFault == 0 || lost == 0 || atCap == 0 {

@@ -113,17 +113,6 @@ func (r *run) plan(i int) (slug string, moves []move) {
 // plain reports whether a journey is only a registration, with no seats, people or trial. In a long run three in five are, which keeps it short enough.
 func (r *run) plain(i int) bool { return len(r.ledger) > 1000 && i%5 >= 2 }
 
-// tenantsWanted returns how many tenants the journeys would leave if there were no cap.
-func (r *run) tenantsWanted() (n int) {
-	for i := range r.ledger {
-		_, moves := r.plan(i)
-		if end := moves[len(moves)-1].leadsTo; end == ready || end == invited {
-			n++
-		}
-	}
-	return n
-}
-
 // drive takes one journey as far as its answers are clear.
 func (r *run) drive(ctx context.Context, i int) entry {
 	slug, moves := r.plan(i)
@@ -169,10 +158,16 @@ func (r *run) begin(ctx context.Context, method, path string, body lab.Object) (
 	c := r.operator
 	c.Header = newKey()
 	last := r.insist(ctx, c, method, path, body)
-	for deadline := time.Now().Add(patience); verdictOf(last.Answer) == underWay && time.Now().Before(deadline); {
-		r.follow(ctx, last.Answer)
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+		unsure := last.unsure
+		if verdictOf(last.Answer) == underWay {
+			r.follow(ctx, last.Answer)
+			unsure = true
+		} else if !r.awaitRoom(last.Answer) {
+			break
+		}
 		last = r.insist(ctx, c, method, path, body)
-		last.unsure = true
+		last.unsure = last.unsure || unsure
 	}
 	// A conflict is the answer of the key, and so of every try. A 503 speaks only of its own.
 	if last.unsure && verdictOf(last.Answer) == refused && last.Status != http.StatusConflict {

@@ -25,8 +25,6 @@ const (
 	callers = 100
 	// Journeys begin at least so far apart, and those of a short run are spread over its two rounds of faults.
 	fastestPace, shortestRun = 60 * time.Millisecond, 45 * time.Second
-	// capPercent is the share of the wanted tenants that the cap leaves room for, so that the last journeys meet it.
-	capPercent = 94
 )
 
 func main() {
@@ -63,6 +61,8 @@ type run struct {
 	tally         tally
 	retries       retries
 	problems      problems
+	// capMet is when a start was first refused at the cap.
+	capMet atomic.Pointer[time.Time]
 	// newKey is a root key that the processes know, and do not seal with yet. oldKeys are those that they did.
 	newKey  string
 	oldKeys []string
