@@ -14,7 +14,7 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// copiesAtOnce is how many copies one statement makes.
+// copiesAtOnce is how many copies one transaction makes.
 const copiesAtOnce = 10000
 
 // template is the tenant that is copied. In copy n the slug is "c" and n, and each id that is the tenant's own ends in n.
@@ -58,20 +58,12 @@ func (b *bench) fill(ctx context.Context, size int) error {
 	if _, err := b.Query(ctx, "UPDATE audit_events SET feed_position = 0 WHERE tenant_id = $1", b.template.id); err != nil {
 		return err
 	}
+	if err := b.copySchemas(ctx, first, last); err != nil {
+		return err
+	}
 	var names []string
-	for i, w := range b.workloads {
+	for _, w := range b.workloads {
 		names = append(names, "'"+w.name+"'")
-		var schemas []string
-		for n := first; n <= last; n++ {
-			if n%len(b.workloads) == i {
-				schemas = append(schemas, "CREATE SCHEMA "+models.TenantID(b.template.copyNumber(n).id).Schema()+";")
-			}
-		}
-		for some := range slices.Chunk(schemas, copiesAtOnce) {
-			if _, err := lab.Query(ctx, w.url, "DO $$ BEGIN "+strings.Join(some, "")+" END $$"); err != nil {
-				return err
-			}
-		}
 	}
 	for n := first; n <= last; n++ {
 		b.tenants = append(b.tenants, b.template.copyNumber(n))
@@ -82,6 +74,25 @@ func (b *bench) fill(ctx context.Context, size int) error {
 		"tenants.database_name": fmt.Sprintf("(ARRAY[%s])[n %% %d + 1]", strings.Join(names, ", "), len(names)),
 		"tenants.created_at":    fmt.Sprintf("t.created_at - interval '3 years' * (%d - n) / %[1]d", last),
 	})
+}
+
+func (b *bench) copySchemas(ctx context.Context, first, last int) error {
+	statements := make([][]string, len(b.workloads))
+	for n := first; n <= last; n++ {
+		i := n % len(b.workloads)
+		statements[i] = append(statements[i], "CREATE SCHEMA "+models.TenantID(b.template.copyNumber(n).id).Schema()+";")
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.NumCPU())
+	for i, w := range b.workloads {
+		for some := range slices.Chunk(statements[i], 1000) {
+			group.Go(func() error {
+				_, err := lab.Query(ctx, w.url, "DO $$ BEGIN "+strings.Join(some, "")+" END $$")
+				return err
+			})
+		}
+	}
+	return group.Wait()
 }
 
 // copyRows makes the copies from first to last. special has the expressions of some columns, by "table.column".
@@ -98,12 +109,10 @@ func (t *template) copyRows(ctx context.Context, site *lab.Site, first, last int
 	group.SetLimit(runtime.NumCPU())
 	for from := first; from <= last; from += copiesAtOnce {
 		group.Go(func() error {
-			for i, statement := range statements {
-				if _, err := site.Query(copying, statement, from, min(from+copiesAtOnce-1, last)); err != nil {
-					return fmt.Errorf("%s: %w", all[i].table, err)
-				}
-			}
-			return nil
+			// In one transaction, so that the server never meets half a tenant.
+			_, err := site.Query(copying, fmt.Sprintf("DO $$ DECLARE first_copy int := %d; last_copy int := %d; BEGIN %s END $$",
+				from, min(from+copiesAtOnce-1, last), strings.Join(statements, "\n")))
+			return err
 		})
 	}
 	if err := group.Wait(); err != nil {
@@ -134,7 +143,7 @@ func (t *template) copyStatement(ctx context.Context, site *lab.Site, rows tenan
 	}
 	where := strings.NewReplacer("TENANT", "'"+t.id+"'", "JOURNEY", "'"+t.journey+"'", "OWNER", "'"+t.owner+"'").Replace(rows.where)
 	return fmt.Sprintf(`INSERT INTO %[1]s SELECT %[2]s FROM (SELECT * FROM %[1]s WHERE %[3]s OFFSET 0) t,
-		generate_series($1::int, $2::int) n, lpad(to_hex(n), 12, '0') tail`, rows.table, strings.Join(values, ", "), where), err
+		generate_series(first_copy, last_copy) n, lpad(to_hex(n), 12, '0') tail;`, rows.table, strings.Join(values, ", "), where), err
 }
 
 // renamed returns a text column's value in a copy. Most columns name nothing of the template's, and are quicker to copy as they are.
