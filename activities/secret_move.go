@@ -7,21 +7,26 @@ import (
 
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/journey"
+	"github.com/tenantry/tenantry/internal/patch"
 	"github.com/tenantry/tenantry/models"
 )
 
 // SwitchBackend selects the proven backend, together with the checkpoint that says so.
 func (a *Activities) SwitchBackend(ctx context.Context, c Checkpoint) error {
 	return a.checkpoint(ctx, c, func(ctx context.Context, j *models.Journey) error {
-		backend, err := journey.Open[models.SecretBackend](a.KMS, j.Input)
+		in, err := journey.Open[journey.SecretMove](a.KMS, j.Input)
 		if err != nil {
 			return err
 		}
+		backend := in.SecretBackend
 		backend.ID = models.BackendID(j.ID)
 		if first, err := a.DB.Ensure(ctx, &backend); !first {
 			return err
 		}
 		return a.DB.ChangeSettings(ctx, func(ctx context.Context, settings *models.Settings) error {
+			if err := in.IfMatch.Check(patch.VersionOf(settings.BackendID)); err != nil {
+				return err
+			}
 			settings.BackendID = backend.ID
 			return a.DB.Audit(ctx, models.Event{Action: "secret_backend.changed", Target: string(backend.Type)})
 		})

@@ -25,6 +25,7 @@ func (s *server) PutSecretBackend(ctx context.Context, r routes.PutSecretBackend
 	if err != nil {
 		return nil, err
 	}
+	// The journey checks again under the lock. This spares a stale request the test of its backend.
 	if err := ifMatch(ctx).Check(patch.VersionOf(snapshot.Backend.ID)); err != nil {
 		return nil, err
 	}
@@ -32,7 +33,7 @@ func (s *server) PutSecretBackend(ctx context.Context, r routes.PutSecretBackend
 	if err := s.Secrets.Prove(ctx, &backend); err != nil {
 		return nil, err
 	}
-	j, err := runWith(ctx, s, journey.New(ctx, models.KindSecretMove, string(backend.Type)), backend)
+	j, err := runWith(ctx, s, journey.New(ctx, models.KindSecretMove, string(backend.Type)), journey.SecretMove{SecretBackend: backend, IfMatch: ifMatch(ctx)})
 	if err != nil {
 		return nil, err
 	}

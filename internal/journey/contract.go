@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tenantry/tenantry/internal/kms"
+	"github.com/tenantry/tenantry/internal/patch"
 	"github.com/tenantry/tenantry/internal/text"
 	"github.com/tenantry/tenantry/models"
 )
@@ -66,6 +67,13 @@ type AccountMail struct {
 	Locale text.Locale `json:"locale,omitempty"`
 	// Find is set, and nothing else, to mail an address its tenants.
 	Find text.Email `json:"find,omitempty"`
+}
+
+// SecretMove is the sealed input of a journey that selects a secret backend.
+type SecretMove struct {
+	models.SecretBackend
+	// IfMatch names the backends that it may replace.
+	IfMatch patch.IfMatch `json:"ifMatch,omitempty"`
 }
 
 // Seal encrypts a journey's or a decision's input, which stays out of Temporal.

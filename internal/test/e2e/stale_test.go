@@ -31,6 +31,8 @@ func TestAPutOfWhatHasChangedSinceIsRefused(t *testing.T) {
 	limits := tenant + "/limits"
 	same := d.Operator.With("If-Match", d.Operator.Get(limits).Header.Get("ETag"))
 	assert.Equal(t, map[int]int{200: 1, 412: 3}, testkit.Race(4, func(i int) testkit.Answer { return same.Put(limits, M{"quotas": M{"seats": M{"limit": i}}}) }))
+	same = d.Operator.With("If-Match", d.Operator.Get(backendPath).Header.Get("ETag"))
+	assert.Equal(t, map[int]int{200: 1, 412: 3}, testkit.Race(4, func(int) testkit.Answer { return same.Put(backendPath, M{"type": "encrypted-database"}) }))
 
 	d.Operator.Get("/application/limit-names").Has("quotas", "[max-total-tenants seats]").Has("features", "[custom-domains export federation self-signup subtenants]")
 	d.Operator.Put(limits, M{"quotas": M{"Seats": M{"limit": 1}}}).Blames("quotas.Seats")
