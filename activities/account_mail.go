@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/identity/links"
 	"github.com/tenantry/tenantry/internal/journey"
 	"github.com/tenantry/tenantry/internal/mail"
@@ -81,16 +82,31 @@ func (a *Activities) mailPasswordLink(ctx context.Context, j *models.Journey, t 
 		return err
 	}
 	if in.Purpose.IsInvitation() && !methods.Passwords {
-		return a.mailLater(ctx, u.Email, w.InvitationToProvider(a.inviter(ctx, j), mail.Link(a.Config.SignInURL(t.Slug))))
+		return a.mailUser(ctx, u, w.InvitationToProvider(a.inviter(ctx, j), mail.Link(a.Config.SignInURL(t.Slug))))
 	}
 	token, expiry, err := a.Identity.Links.New(ctx, u, in.Purpose)
 	if err != nil {
 		return err
 	}
 	if in.Purpose == models.LinkReset {
-		return a.mailLater(ctx, u.Email, w.PasswordReset(token, expiry))
+		return a.mailUser(ctx, u, w.PasswordReset(token, expiry))
 	}
-	return a.mailLater(ctx, u.Email, w.Invitation(a.inviter(ctx, j), token, expiry))
+	return a.mailUser(ctx, u, w.Invitation(a.inviter(ctx, j), token, expiry))
+}
+
+// mailUser sends a mail that a user waits for, and notes on them that the server took it, or refused it for good.
+func (a *Activities) mailUser(ctx context.Context, u *models.User, m mail.Message) error {
+	sendErr := a.mailLater(ctx, u.Email, m)
+	var why string
+	if fault.Is(sendErr, fault.Validation) {
+		why = fault.As(sendErr).Message
+	} else if sendErr != nil {
+		return sendErr
+	}
+	if err := a.DB.SetMailError(ctx, u, why); err != nil {
+		return err
+	}
+	return sendErr
 }
 
 // mailNewEmail needs no lock: the link works only while the user still names its journey.

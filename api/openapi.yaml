@@ -811,6 +811,26 @@ paths:
       responses:
         '200': {description: OK, content: {application/json: {schema: {$ref: '#/components/schemas/InvitedUser'}}}}
         default: {$ref: '#/components/responses/Error'}
+  /api/platform/admin/v1/refused-mails:
+    get:
+      operationId: listRefusedMails
+      summary: List the users whose invitation or password reset the mail server refused
+      description: "The enabled users who have a mailError, in the caller's tenant and below it."
+      tags: [Users]
+      x-access: admin
+      parameters:
+        - {$ref: '#/components/parameters/limit'}
+        - {$ref: '#/components/parameters/offset'}
+        - {$ref: '#/components/parameters/page'}
+        - {$ref: '#/components/parameters/size'}
+        - {$ref: '#/components/parameters/sort'}
+        - {$ref: '#/components/parameters/sortDirection'}
+        - {$ref: '#/components/parameters/cursor'}
+        - {$ref: '#/components/parameters/search'}
+        - {$ref: '#/components/parameters/countUpTo'}
+      responses:
+        '200': {description: OK, content: {application/json: {schema: {$ref: '#/components/schemas/UserList'}}}}
+        default: {$ref: '#/components/responses/Error'}
   /api/platform/admin/v1/me:
     get:
       operationId: getMe
@@ -2345,6 +2365,7 @@ components:
         gateOpen: {type: boolean}
         licenseConfigured: {type: boolean}
         licenseEnforced: {type: boolean}
+        licenseStartsAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: "When the next of the installed licenses starts, if one has yet to."}
         emailConfigured: {type: boolean}
         firstTenantConfigMissingKeys: {type: array, items: {type: string}}
         licenseRequestDefaultAlias: {type: string}
@@ -3062,6 +3083,7 @@ components:
         secondFactor: {type: boolean, description: "They have an authenticator app."}
         passkeys: {type: integer, x-omitempty: false, description: "How many passkeys they have."}
         locale: {type: string, description: "Their language, if they have chosen one."}
+        mailError: {type: string, description: "Why the mail server refused their latest invitation or password reset. It ends with a new link, a new address or their first sign-in."}
         createdAt: {type: string, format: date-time}
         providers: {type: array, items: {type: string}, description: "The names of the enabled providers that they have signed in through. Only in an admin's list of a tenant's users."}
     UserInput:
@@ -3082,7 +3104,7 @@ components:
         disabled: {type: boolean, nullable: true, x-go-type-skip-optional-pointer: false}
         resetSecondFactor: {type: boolean, description: "Removes their authenticator, recovery codes and passkeys."}
         locale: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: "A language tag, such as de. The empty text removes it."}
-        email: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: "Ends the user's open links, and tells the old address. Only the owner, or somebody above the tenant, changes the owner's."}
+        email: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: "Ends the user's open links, and tells the old address. The new one is not mailed: if the answer has inUse false, POST to the user's /invitation. Only the owner, or somebody above the tenant, changes the owner's."}
         externalId: {type: string, nullable: true, x-go-type-skip-optional-pointer: false, description: "Only an operator changes it. The empty text removes it."}
         stopWaitingForSeat: {type: boolean, description: "Takes their waitingRoles away, but for a group's. A change of roles leaves those."}
         directRoles: {type: array, items: {type: string}, nullable: true, x-go-type-skip-optional-pointer: false, description: "Replaces the roles that are given by hand. It is ignored if roles changes anything. A group's role stays whatever either says."}

@@ -21,12 +21,16 @@ func (s *server) GetSetupStatus(ctx context.Context, _ routes.GetSetupStatusRequ
 		return nil, err
 	}
 	current := snapshot.License()
-	return routes.GetSetupStatus200JSONResponse{
+	status := routes.GetSetupStatus200JSONResponse{
 		GateOpen: true, LicenseEnforced: current.Enforced, LicenseConfigured: current.Enforced && current.Entitled(),
 		EmailConfigured: snapshot.Settings.Policy.Email != nil, LicenseRequestDefaultAlias: license.RequestAlias,
 		// Every key that a first tenant needs has a default, or has stopped start-up.
 		FirstTenantConfigMissingKeys: []string{},
-	}, nil
+	}
+	if len(current.Waiting) > 0 {
+		status.LicenseStartsAt = new(current.Waiting[0].StartsAt.UTC())
+	}
+	return status, nil
 }
 
 func (s *server) Bootstrap(ctx context.Context, r routes.BootstrapRequestObject) (routes.BootstrapResponseObject, error) {

@@ -171,6 +171,6 @@ func (s *server) userView(u *models.User) rest.User {
 		ID: string(u.ID), TenantID: string(u.TenantID), Email: s.email(u.Email), DisplayName: orNull(u.DisplayName), Roles: models.Strings(u.Roles()),
 		Disabled: u.Disabled, HasPassword: u.HasPassword(), SecondFactor: u.HasSecondFactor(), CreatedAt: u.CreatedAt,
 		ExternalID: orNull(u.ExternalID), InUse: u.InUse(), WaitingForSeat: len(u.WaitingRoles()) > 0, WaitingRoles: models.Strings(u.WaitingRoles()),
-		DirectRoles: models.Strings(u.DirectRoles()), RoleSources: roleSources(u), Passkeys: u.Passkeys, Locale: string(u.Locale),
+		DirectRoles: models.Strings(u.DirectRoles()), RoleSources: roleSources(u), Passkeys: u.Passkeys, Locale: string(u.Locale), MailError: u.MailError,
 	}
 }

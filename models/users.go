@@ -20,8 +20,10 @@ type User struct {
 	EmailHash *string
 	// EmailByProvider is set if the address rests on a provider's word alone.
 	EmailByProvider bool
-	DisplayName     string
-	Locale          text.Locale
+	// MailError says why the mail server refused their latest invitation or password reset, if it did.
+	MailError   string
+	DisplayName string
+	Locale      text.Locale
 	// ExternalID is the product's own id for the person, or empty.
 	ExternalID string
 	Disabled   bool

@@ -1617,6 +1617,9 @@ type SetupStatus struct {
 	LicenseConfigured            bool     `json:"licenseConfigured"`
 	LicenseEnforced              bool     `json:"licenseEnforced"`
 	LicenseRequestDefaultAlias   string   `json:"licenseRequestDefaultAlias"`
+
+	// LicenseStartsAt When the next of the installed licenses starts, if one has yet to.
+	LicenseStartsAt *time.Time `json:"licenseStartsAt,omitempty"`
 }
 
 // Signature defines model for Signature.
@@ -1898,6 +1901,9 @@ type User struct {
 	// Locale Their language, if they have chosen one.
 	Locale string `json:"locale,omitempty"`
 
+	// MailError Why the mail server refused their latest invitation or password reset. It ends with a new link, a new address or their first sign-in.
+	MailError string `json:"mailError,omitempty"`
+
 	// Passkeys How many passkeys they have.
 	Passkeys int `json:"passkeys"`
 
@@ -1924,7 +1930,7 @@ type UserEdit struct {
 	Disabled    *bool     `json:"disabled"`
 	DisplayName *string   `json:"displayName"`
 
-	// Email Ends the user's open links, and tells the old address. Only the owner, or somebody above the tenant, changes the owner's.
+	// Email Ends the user's open links, and tells the old address. The new one is not mailed: if the answer has inUse false, POST to the user's /invitation. Only the owner, or somebody above the tenant, changes the owner's.
 	Email *string `json:"email"`
 
 	// ExternalID Only an operator changes it. The empty text removes it.
@@ -2425,6 +2431,32 @@ type ListPlansParams struct {
 
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+}
+
+// ListRefusedMailsParams defines parameters for ListRefusedMails.
+type ListRefusedMailsParams struct {
+	// Limit Defaults to 20. More than 100 counts as 100.
+	Limit  *Limit  `form:"limit,omitempty" json:"limit,omitempty"`
+	Offset *Offset `form:"offset,omitempty" json:"offset,omitempty"`
+
+	// Page From 0. An alternative to offset.
+	Page *Page `form:"page,omitempty" json:"page,omitempty"`
+
+	// Size Another name for limit.
+	Size *Size `form:"size,omitempty" json:"size,omitempty"`
+
+	// Sort `createdAt`; for tenants also `name`, `slug` and `updatedAt`.
+	Sort          *Sort          `form:"sort,omitempty" json:"sort,omitempty"`
+	SortDirection *SortDirection `form:"sortDirection,omitempty" json:"sortDirection,omitempty"`
+
+	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
+	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
+
+	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	Q *Search `form:"q,omitempty" json:"q,omitempty"`
+
+	// CountUpTo Stops counting the total here, so that a first page costs the same at any size.
+	CountUpTo *CountUpTo `form:"countUpTo,omitempty" json:"countUpTo,omitempty"`
 }
 
 // ListRolesParams defines parameters for ListRoles.
@@ -4840,6 +4872,23 @@ func (c *Client) RequestPasswordReset(ctx context.Context, body RequestPasswordR
 // Corresponds with GET /api/platform/admin/v1/plans (the `ListPlans` operationId).
 func (c *Client) ListPlans(ctx context.Context, params *ListPlansParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewListPlansRequest(c.Server, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ListRefusedMails List the users whose invitation or password reset the mail server refused
+//
+// The enabled users who have a mailError, in the caller's tenant and below it.
+//
+// Corresponds with GET /api/platform/admin/v1/refused-mails (the `ListRefusedMails` operationId).
+func (c *Client) ListRefusedMails(ctx context.Context, params *ListRefusedMailsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewListRefusedMailsRequest(c.Server, params)
 	if err != nil {
 		return nil, err
 	}
@@ -10964,6 +11013,156 @@ func NewListPlansRequest(server string, params *ListPlansParams) (*http.Request,
 		if params.Cursor != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "cursor", *params.Cursor, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewListRefusedMailsRequest constructs an http.Request for the ListRefusedMails method
+func NewListRefusedMailsRequest(server string, params *ListRefusedMailsParams) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/api/platform/admin/v1/refused-mails"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Limit != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "limit", *params.Limit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Offset != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "offset", *params.Offset, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Page != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "page", *params.Page, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Size != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "size", *params.Size, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Sort != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sort", *params.Sort, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.SortDirection != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sortDirection", *params.SortDirection, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Cursor != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "cursor", *params.Cursor, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Q != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "q", *params.Q, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.CountUpTo != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "countUpTo", *params.CountUpTo, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {

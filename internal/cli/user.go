@@ -21,7 +21,7 @@ func userCommands() *cobra.Command {
 			users, err := r.users(ctx, tenant)
 			return show(r, users, err, rows("No users.", userHeadings, userCells))
 		}),
-		userInvite(), userEdit(), userImport(),
+		userInvite(), userReinvite(), userEdit(), userImport(),
 		onUser("make-owner USER", "Hand the tenant over to a user", func(ctx context.Context, r *run, u rest.User, _ []string) error {
 			t, err := rest.Read[rest.Tenant](r.api.SetOwner(ctx, u.TenantID, rest.OwnerInput{UserID: u.ID}))
 			return show(r, t, err, describeTenant)
@@ -65,7 +65,11 @@ func userCells(u rest.User) []string {
 	for _, role := range u.WaitingRoles {
 		roles = append(roles, role+" (waits for a seat)")
 	}
-	return []string{orDash(u.Email), joined(roles), strconv.FormatBool(u.Disabled), strconv.FormatBool(u.SecondFactor || u.Passkeys > 0), u.ID}
+	email := orDash(u.Email)
+	if u.MailError != "" {
+		email += " (mail refused)"
+	}
+	return []string{email, joined(roles), strconv.FormatBool(u.Disabled), strconv.FormatBool(u.SecondFactor || u.Passkeys > 0), u.ID}
 }
 
 func (r *run) users(ctx context.Context, tenant string) ([]rest.User, error) {
@@ -105,9 +109,7 @@ func userInvite() *cobra.Command {
 			in.Delivery.Mode = "none"
 		}
 		invited, err := rest.Read[rest.InvitedUser](r.api.InviteUser(ctx, tenant, nil, in))
-		return show(r, invited, err, func(i *rest.InvitedUser) table {
-			return table{{"Id", i.User.ID}, {"Roles", joined(i.User.Roles)}, {"Invitation", *cmp.Or(i.Delivery.ManualActivationLink, &i.Delivery.Status)}}
-		})
+		return show(r, invited, err, describeInvited)
 	})
 	cmd.Flags().StringVar(&in.DisplayName, "name", "", "their name")
 	cmd.Flags().StringSliceVar(&in.Roles, "role", nil, "a role; may repeat")
@@ -115,6 +117,24 @@ func userInvite() *cobra.Command {
 	cmd.Flags().StringVar(&in.Locale, "locale", "", "their language, such as de (default the tenant's)")
 	cmd.Flags().BoolVar(&byHand, "link", false, "print the link instead of mailing it")
 	return cmd
+}
+
+func userReinvite() *cobra.Command {
+	var byHand bool
+	cmd := onUser("reinvite USER", "Invite a user who has not signed in yet again", func(ctx context.Context, r *run, u rest.User, _ []string) error {
+		delivery := rest.OwnerDelivery{Mode: "email"}
+		if byHand {
+			delivery.Mode = "none"
+		}
+		invited, err := rest.Read[rest.InvitedUser](r.api.ReinviteUser(ctx, u.TenantID, u.ID, delivery))
+		return show(r, invited, err, describeInvited)
+	})
+	cmd.Flags().BoolVar(&byHand, "link", false, "print the link instead of mailing it")
+	return cmd
+}
+
+func describeInvited(i *rest.InvitedUser) table {
+	return table{{"Id", i.User.ID}, {"Roles", joined(i.User.Roles)}, {"Invitation", *cmp.Or(i.Delivery.ManualActivationLink, &i.Delivery.Status)}}
 }
 
 func userEdit() *cobra.Command {
@@ -127,6 +147,9 @@ func userEdit() *cobra.Command {
 			Email: changed(r.cmd, "email", &email), ExternalID: changed(r.cmd, "external-id", &externalID), StopWaitingForSeat: stopWaiting,
 			DirectRoles: changed(r.cmd, "direct-role", &directRoles), Locale: changed(r.cmd, "locale", &locale),
 		}))
+		if err == nil && !edited.InUse && !edited.Disabled && orDash(edited.Email) != orDash(u.Email) {
+			r.cmd.PrintErrln("The new address is not invited yet. `tenantry user reinvite` invites it, or `tenantry tenant resend` if the tenant waits for its owner.")
+		}
 		return show(r, edited, err, func(u *rest.User) table { return table{userHeadings, userCells(*u)} })
 	})
 	cmd.Flags().StringVar(&name, "name", "", "the new name")

@@ -199,6 +199,9 @@ type ServerInterface interface {
 	// ListPlans The product file's plans
 	// (GET /api/platform/admin/v1/plans)
 	ListPlans(c *gin.Context, params ListPlansParams)
+	// ListRefusedMails List the users whose invitation or password reset the mail server refused
+	// (GET /api/platform/admin/v1/refused-mails)
+	ListRefusedMails(c *gin.Context, params ListRefusedMailsParams)
 	// ListRoles The product's roles
 	// (GET /api/platform/admin/v1/roles)
 	ListRoles(c *gin.Context, params ListRolesParams)
@@ -2389,6 +2392,97 @@ func (siw *ServerInterfaceWrapper) ListPlans(c *gin.Context) {
 	}
 
 	siw.Handler.ListPlans(c, params)
+}
+
+// ListRefusedMails operation middleware
+func (siw *ServerInterfaceWrapper) ListRefusedMails(c *gin.Context) {
+
+	var err error
+	_ = err
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListRefusedMailsParams
+
+	// ------------- Optional query parameter "limit" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "limit", c.Request.URL.Query(), &params.Limit, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter limit: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "offset" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "offset", c.Request.URL.Query(), &params.Offset, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter offset: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "page" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "page", c.Request.URL.Query(), &params.Page, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter page: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "size" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "size", c.Request.URL.Query(), &params.Size, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter size: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "sort" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "sort", c.Request.URL.Query(), &params.Sort, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter sort: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "sortDirection" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "sortDirection", c.Request.URL.Query(), &params.SortDirection, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter sortDirection: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "cursor" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "cursor", c.Request.URL.Query(), &params.Cursor, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter cursor: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "q" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "q", c.Request.URL.Query(), &params.Q, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter q: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	// ------------- Optional query parameter "countUpTo" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "countUpTo", c.Request.URL.Query(), &params.CountUpTo, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		siw.ErrorHandler(c, fmt.Errorf("Invalid format for parameter countUpTo: %w", err), http.StatusBadRequest)
+		return
+	}
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		middleware(c)
+		if c.IsAborted() {
+			return
+		}
+	}
+
+	siw.Handler.ListRefusedMails(c, params)
 }
 
 // ListRoles operation middleware
@@ -7094,6 +7188,7 @@ func RegisterHandlersWithOptions(router gin.IRouter, si ServerInterface, options
 	router.POST(options.BaseURL+"/api/platform/admin/v1/owner/redeem", wrapper.Redeem)
 	router.POST(options.BaseURL+"/api/platform/admin/v1/password-reset", wrapper.RequestPasswordReset)
 	router.GET(options.BaseURL+"/api/platform/admin/v1/plans", wrapper.ListPlans)
+	router.GET(options.BaseURL+"/api/platform/admin/v1/refused-mails", wrapper.ListRefusedMails)
 	router.GET(options.BaseURL+"/api/platform/admin/v1/roles", wrapper.ListRoles)
 	router.GET(options.BaseURL+"/api/platform/admin/v1/rollouts", wrapper.ListRollouts)
 	router.GET(options.BaseURL+"/api/platform/admin/v1/rollouts/:id", wrapper.GetRollout)
@@ -9695,6 +9790,45 @@ type ListPlansdefaultJSONResponse struct {
 }
 
 func (response ListPlansdefaultJSONResponse) VisitListPlansResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(response.StatusCode)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListRefusedMailsRequestObject struct {
+	Params ListRefusedMailsParams
+}
+
+type ListRefusedMailsResponseObject interface {
+	VisitListRefusedMailsResponse(w http.ResponseWriter) error
+}
+
+type ListRefusedMails200JSONResponse UserList
+
+func (response ListRefusedMails200JSONResponse) VisitListRefusedMailsResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(200)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListRefusedMailsdefaultJSONResponse struct {
+	Body       Error
+	StatusCode int
+}
+
+func (response ListRefusedMailsdefaultJSONResponse) VisitListRefusedMailsResponse(w http.ResponseWriter) error {
 
 	var buf bytes.Buffer
 	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
@@ -14378,6 +14512,9 @@ type StrictServerInterface interface {
 	// ListPlans The product file's plans
 	// (GET /api/platform/admin/v1/plans)
 	ListPlans(ctx context.Context, request ListPlansRequestObject) (ListPlansResponseObject, error)
+	// ListRefusedMails List the users whose invitation or password reset the mail server refused
+	// (GET /api/platform/admin/v1/refused-mails)
+	ListRefusedMails(ctx context.Context, request ListRefusedMailsRequestObject) (ListRefusedMailsResponseObject, error)
 	// ListRoles The product's roles
 	// (GET /api/platform/admin/v1/roles)
 	ListRoles(ctx context.Context, request ListRolesRequestObject) (ListRolesResponseObject, error)
@@ -16753,6 +16890,32 @@ func (sh *strictHandler) ListPlans(ctx *gin.Context, params ListPlansParams) {
 		sh.options.HandlerErrorFunc(ctx, err)
 	} else if validResponse, ok := response.(ListPlansResponseObject); ok {
 		if err := validResponse.VisitListPlansResponse(ctx.Writer); err != nil {
+			sh.options.ResponseErrorHandlerFunc(ctx, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(ctx, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
+// ListRefusedMails operation middleware
+func (sh *strictHandler) ListRefusedMails(ctx *gin.Context, params ListRefusedMailsParams) {
+	var request ListRefusedMailsRequestObject
+
+	request.Params = params
+
+	handler := func(ctx *gin.Context, request any) (any, error) {
+		return sh.ssi.ListRefusedMails(ctx, request.(ListRefusedMailsRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "ListRefusedMails")
+	}
+
+	response, err := handler(ctx, request)
+
+	if err != nil {
+		sh.options.HandlerErrorFunc(ctx, err)
+	} else if validResponse, ok := response.(ListRefusedMailsResponseObject); ok {
+		if err := validResponse.VisitListRefusedMailsResponse(ctx.Writer); err != nil {
 			sh.options.ResponseErrorHandlerFunc(ctx, err)
 		}
 	} else if response != nil {

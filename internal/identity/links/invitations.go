@@ -124,6 +124,12 @@ func (s *Service) queueInvitation(ctx context.Context, t *models.Tenant, u *mode
 	if err := s.MailBudget.Spend(ctx, t.Path, to); err != nil {
 		return err
 	}
+	if u.MailError != "" { // From now on this mail is their latest.
+		u.MailError = ""
+		if err := s.DB.Update(ctx, u, "mail_error"); err != nil {
+			return err
+		}
+	}
 	_, err = s.Journeys.QueueMail(ctx, s.KMS, t, journey.AccountMail{Email: to, Purpose: models.LinkUserInvite})
 	return err
 }
@@ -138,6 +144,7 @@ func (s *Service) invited(ctx context.Context, u *models.User, mode models.Invit
 		return i, err
 	}
 	i.Token, i.ExpiresAt, err = s.New(ctx, u, models.LinkUserInvite)
+	u.MailError = "" // As New has stored it.
 	return i, err
 }
 

@@ -128,6 +128,9 @@ func (s *Service) New(ctx context.Context, u *models.User, purpose models.LinkPu
 		if now.LinksEndedAt != nil && (u.LinksEndedAt == nil || now.LinksEndedAt.After(*u.LinksEndedAt)) {
 			return fault.New(fault.Conflict, "user_changed", "The user has just been changed. Look at them, and try again.")
 		}
+		if err := s.DB.SetMailError(ctx, now, ""); err != nil { // This link takes the place of one that was refused.
+			return err
+		}
 		token, err = s.DB.NewLink(ctx, models.Link{Purpose: purpose, UserID: u.ID, ExpiresAt: expiry})
 		return err
 	})

@@ -81,8 +81,8 @@ func (s *Service) MarkUsed(ctx context.Context, u *models.User) error {
 	if u.UsedAt != nil {
 		return nil
 	}
-	u.UsedAt = new(models.Now())
-	return s.DB.Update(ctx, u, "used_at")
+	u.UsedAt, u.MailError = new(models.Now()), ""
+	return s.DB.Update(ctx, u, "used_at", "mail_error")
 }
 
 // RestoreOperator clears whatever could keep a locked operator out or let another in, and sets their password.

@@ -55,10 +55,11 @@ func (s *Service) setEmail(ctx context.Context, u *models.User, email text.Email
 	}
 	named := u.Named()
 	u.Email, u.EmailHash, u.EmailByProvider = s.KMS.SealEmail(email), new(s.KMS.HashEmail(email)), byProvider
+	u.MailError = ""
 	if err := s.DB.KeepFormerName(ctx, s.KMS, named, u.Named()); err != nil {
 		return err
 	}
-	if err := s.DB.Update(ctx, u, "email", "email_hash", "email_by_provider"); err != nil {
+	if err := s.DB.Update(ctx, u, "email", "email_hash", "email_by_provider", "mail_error"); err != nil {
 		return err
 	}
 	if err := s.DB.FollowOwnerEmail(ctx, u); err != nil {

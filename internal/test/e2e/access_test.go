@@ -34,7 +34,7 @@ var expectations = map[string]string{
 	"any token":              `getMe`,
 	"person":                 `changePassword beginTotp confirmTotp disableTotp listOwnSessions changeEmail editMe replaceRecoveryCodes listPasskeys beginPasskey addPasskey`,
 	"any admin": `createTenant listTenants listInvitations listPendingSignups listJourneys listClients createClient listIdps createIdp
-		listWebhooks createWebhook listRoles search getTenantGrowth exportTenants`,
+		listRefusedMails listWebhooks createWebhook listRoles search getTenantGrowth exportTenants`,
 	"auditor": `listAuditEvents exportAuditEvents getAuditFeed`,
 	"admin above": `getTenant getTenantHoldings startIdpTrial getIdpTrial getTenantLimits restoreTenant setOwner editTenant deleteTenant setTenantStatus listChildren getTenantAvailability listDomains addDomain editDomain removeDomain verifyDomain
 		listEndpoints getEndpoint putEndpoint removeEndpoint resendInvitation revokeInvitation approveSignup rejectSignup getJourney getTenantOnboarding

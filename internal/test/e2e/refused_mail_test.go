@@ -7,6 +7,7 @@ import (
 	"github.com/emersion/go-smtp"
 	"github.com/stretchr/testify/assert"
 
+	"github.com/tenantry/tenantry/internal/test/lab"
 	"github.com/tenantry/tenantry/internal/test/testkit"
 )
 
@@ -47,4 +48,30 @@ func TestAnImportsMailsOutlastAMailServerThatIsDown(t *testing.T) {
 	for _, owner := range []string{"a@a.example", "b@b.example"} {
 		d.Redeem(d.Await(owner, "invited").Link).Is(200)
 	}
+}
+
+func TestAUsersRefusedMailIsListedUntilItIsCured(t *testing.T) {
+	t.Parallel()
+	d := testkit.Ready(t)
+	acme, globex := d.Tenant("acme", ""), d.Tenant("globex", "")
+	d.Mail.AtRecipient(func(string) error { return &smtp.SMTPError{Code: 550, EnhancedCode: smtp.EnhancedCode{5, 1, 1}} })
+	users := "/tenants/" + acme.ID + "/users"
+	invite := func(email string) string {
+		return users + "/" + acme.Admin.Post(users, M{"email": email, "delivery": M{"mode": "email"}}).Is(201).Text("user.id")
+	}
+	corrected, byHand, again, disabled := invite("a@acme.example"), invite("b@acme.example"), invite("c@acme.example"), invite("d@acme.example")
+	d.Anonymous.Post("/password-reset", M{"slug": "acme", "email": lab.Owner("acme")}).Is(202)
+	testkit.Eventually(t, "five refusals", func() bool { return acme.Admin.Get("/refused-mails").Text("pagination.total") == "5" })
+	d.Operator.Get("/refused-mails").Has("pagination.total", "5")
+	globex.Admin.Get("/refused-mails").Has("pagination.total", "0")
+	assert.Contains(t, acme.Admin.Get(again).Text("mailError"), "refused this address")
+
+	d.Mail.AtRecipient(func(string) error { return nil })
+	acme.Admin.Patch(corrected, M{"email": "right@acme.example"}).Is(200).Has("mailError", "")
+	acme.Admin.Post(byHand+"/invitation", M{"mode": "none"}).Is(200).Has("user.mailError", "")
+	acme.Admin.Post(again+"/invitation", M{"mode": "email"}).Is(200).Has("user.mailError", "")
+	acme.Admin.Patch(disabled, M{"disabled": true}).Is(200)
+	assert.Equal(t, []string{lab.Owner("acme")}, acme.Admin.Get("/refused-mails").Column("data", "email"))
+	d.Operator.Delete("/tenants/" + acme.ID).Is(200)
+	d.Operator.Get("/refused-mails").Has("pagination.total", "0")
 }
