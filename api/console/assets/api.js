@@ -40,7 +40,14 @@ export async function request(url, init) {
   if (response.ok && answer && response.headers.has("ETag")) versions.set(answer, response.headers.get("ETag"));
   if (response.ok) return answer;
   const message = answer?.error?.message ?? answer?.error_description ?? `The server answered ${response.status}. Try again.`;
+  if (forAdmins && answer?.error?.details?.reason === "journey_orphaned") throw stuck(message, response.status);
   throw new ApiError(forAdmins ? plain(message) : problem(response, answer?.error?.details), response.status, answer?.error?.details);
+}
+
+/** The API names a stuck journey by its id, where a page links to it. @param {string} message @param {number} status */
+function stuck(message, status) {
+  const [, journey, rest] = message.match(/^The journey (\S+) (.*)/s) ?? [];
+  return Object.assign(new ApiError(plain(journey ? `It ${rest}` : message), status), { journey });
 }
 
 /**

@@ -86,13 +86,25 @@ const slow = (kind) => async () => {
   return open.filter((j) => age(j.startedAt) > 2 * MINUTE).map((j) => aboutJourney(j, "takes long", null));
 };
 
-/** Somebody waits for a mail that was refused, or for a tenant that a service would not take. @type {Check} */
+/** These kinds make a tenant, and have its slug as their label. */
+const MAKERS = ["register", "invite", "signup"];
+
+/** Whether somebody has since made another try at a journey's slug. That one then speaks for itself. @param {Journey} j */
+async function triedAgain(j) {
+  if (!j.label || !MAKERS.includes(j.kind)) return false;
+  const latest = (await journeys({ q: j.label })).find((other) => other.label === j.label && MAKERS.includes(other.kind));
+  return latest !== undefined && latest.id !== j.id;
+}
+
+/** Somebody waits for a tenant whose mail did not leave, or that a service would not take. @type {Check} */
 async function failed() {
   const recent = (await journeys({ status: "COMPENSATED" })).filter((j) => age(j.completedAt ?? j.startedAt) < 24 * 60 * MINUTE);
-  return recent.flatMap((j) => {
-    const cause = j.steps.find(({ step, error }) => error && /^provision:|mail$/.test(step.id));
-    return cause ? aboutJourney(j, cause.step.id.endsWith("mail") ? "had a mail refused" : "has failed", cause.error) : [];
+  const items = recent.map(async (j) => {
+    const cause = j.steps.find(({ step, error }) => error && /^provision:|-mail$/.test(step.id)); // A user's mail is left to refusedMails.
+    if (!cause || (await triedAgain(j))) return [];
+    return aboutJourney(j, cause.step.id.endsWith("mail") ? "could not send its mail" : "has failed", cause.error);
   });
+  return (await Promise.all(items)).flat();
 }
 
 /** An owner whose link was refused cannot come in, though no journey has failed. @type {Check} */
@@ -102,6 +114,18 @@ async function invitations() {
   const refused = latest.filter((i) => i.status === "PENDING" && i.mailError);
   const cure = { href: "#/invitations", cure: "Open the invitations" };
   return refused.map((i) => ({ what: `The owner of ${i.slug} was not mailed`, why: i.mailError, ...cure }));
+}
+
+/** @type {Check} */
+async function refusedMails() {
+  /** @type {{ id: string, tenantId: string, email: string, inUse: boolean, mailError: string }[]} */
+  const users = await rows(`/refused-mails?limit=${SHOWN + 1}&countUpTo=1`);
+  return users.map((u) => ({
+    what: `${u.email} did not get their ${u.inUse ? "password reset" : "invitation"}`,
+    why: u.mailError,
+    href: `#/${u.tenantId === me.tenant.id ? "settings" : `tenants/${u.tenantId}`}/users?users.q=${u.id}`,
+    cure: u.inUse ? "Correct the address" : "Correct it, or invite again",
+  }));
 }
 
 /** @type {Check} */
@@ -146,7 +170,14 @@ async function approvals() {
 
 /** @returns {Record<string, Check>} Each by what it looks at. Nobody is shown what they cannot mend. */
 function checks() {
-  const common = { signups: approvals, "recent failures": failed, invitations, webhooks, "identity providers": providers };
+  const common = {
+    signups: approvals,
+    "recent failures": failed,
+    invitations,
+    "refused mails": refusedMails,
+    webhooks,
+    "identity providers": providers,
+  };
   if (!isOperator()) return { seats, ...common };
   return {
     "the license": license,

@@ -105,10 +105,12 @@ export function solo(title, about, ...children) {
   return main;
 }
 
-/** Says for a moment how an action went. @param {string} message @param {Tone} [tone] */
+/** Says for a moment how an action went. @param {Child} message @param {Tone} [tone] */
 export function toast(message, tone = "good", near = document.body) {
   document.querySelector(".toast")?.remove();
   const element = h("div.toast", {}, notice(tone, message));
   (near.closest("dialog[open]") ?? document.body).append(element);
   setTimeout(() => element.remove(), tone === "good" ? 4000 : 12000);
+  // On another page, a failure would seem to be about that one.
+  if (tone === "bad") addEventListener("hashchange", () => element.remove(), { once: true });
 }

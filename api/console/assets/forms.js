@@ -83,7 +83,7 @@ export function form(fields, label, submit, { tag = "form", button = "button.pri
       problem.hidden = true;
       controls.forEach(({ input }) => ["aria-invalid", "aria-errormessage"].forEach((name) => input.removeAttribute(name)));
       whileBusy(send, () => submit(read(controls), read(edited(), true)), (error) => {
-        fill(problem, h("p.notice.bad", {}, withLabels(error, fields))).hidden = false;
+        fill(problem, h("p.notice.bad", {}, withLabels(error, fields), journeyLink(error))).hidden = false;
         const blamed = controls.find(({ field, input }) => field.name === error.field && !input.disabled);
         if (!blamed) {
           send.parentElement.before(problem);
@@ -104,6 +104,10 @@ export function form(fields, label, submit, { tag = "form", button = "button.pri
   showRelevant();
   return element;
 }
+
+/** Leads to the journey that a failure is about. Only the console has a page for it. @param {{ journey?: string }} error */
+const journeyLink = ({ journey }) => journey && document.querySelector(".frame") &&
+  [" ", h("a", { href: `#/journeys/${journey}` }, "See its steps")];
 
 /** Returns a refusal with the form's labels in place of the API's names. A name that is also a word counts only as the subject. */
 function withLabels(error, fields) {
@@ -141,7 +145,7 @@ async function whileBusy(element, work, failed) {
  * @param {{ kind?: "primary" | "danger", disabled?: boolean, repeats?: boolean }} [look] One that repeats takes each of several quick clicks.
  */
 export function button(label, work, { kind = "", disabled = false, repeats = false } = {}) {
-  const element = h(`button.${kind}`, { type: "button", disabled, onclick: (event) => (repeats || !isRepeat(event)) && whileBusy(element, work, (error) => toast(error.message, "bad", element)) }, label);
+  const element = h(`button.${kind}`, { type: "button", disabled, onclick: (event) => (repeats || !isRepeat(event)) && whileBusy(element, work, (error) => toast([error.message, journeyLink(error)], "bad", element)) }, label);
   return element;
 }
 
@@ -150,6 +154,7 @@ export function dialog(title, content) {
   const element = h("dialog", { "aria-label": title, onclose: () => element.remove() });
   document.body.append(fill(element, h("h2", {}, title), content(() => element.close())));
   element.showModal();
+  return element;
 }
 
 /**
@@ -157,10 +162,12 @@ export function dialog(title, content) {
  * @param {string} title @param {Child} about @param {Field[]} fields @param {string} label @param {(values: Values, changes: Values) => Promise<void> | void} submit
  */
 export function ask(title, about, fields, label, submit) {
-  dialog(title, (close) => [about && h("div.about.muted", {}, about), form(fields, label, async (values, changes) => {
+  const element = dialog(title, (close) => [about && h("div.about.muted", {}, about), form(fields, label, async (values, changes) => {
     await submit(values, changes);
     close();
   }, { title, beside: button(t("page.cancel"), close) })]);
+  // After Back or a link, the question would stand over a page that it is not about.
+  addEventListener("hashchange", () => element.close(), { once: true });
 }
 
 /**

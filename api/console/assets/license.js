@@ -79,10 +79,7 @@ export function uploadForm(verify, install, beside, current) {
       const { valid, message, license } = await verify(body);
       if (!valid) throw Object.assign(new Error(message), { field: "licenseToken" });
       const starts = license.nextLicense?.startsAt;
-      const confirm = button("Install this license", async () => {
-        await install(body, license);
-        if (starts && !current) noteLaterStart(starts);
-      }, { kind: "primary" });
+      const confirm = button("Install this license", () => install(body, license), { kind: "primary" });
       const verdict = starts ? notice("warn", `This license is for this installation, but starts only on ${dateOf(starts)}.`) : notice("good", "This license is valid for this installation.");
       const shown = starts ? { ...license, status: "STARTS_LATER", warnings: [], nextLicense: null } : license;
       fill(preview, verdict, current && differences(current, license), summary(shown), meters(license.quotaProjections), h("p", {}, confirm));
@@ -95,21 +92,5 @@ export function uploadForm(verify, install, beside, current) {
   } });
   element.firstChild.after(h("div.field", {}, h("label", { for: "license-file" }, "Or upload its file"), upload));
   element.elements.licenseToken.addEventListener("input", () => fill(preview));
-  return [!current && h("div", { id: LATER_START }, laterStart()), element, preview];
-}
-
-/** The wizard's status does not tell of a license that waits, so this browser remembers it. */
-const LATER_START = "license-starts";
-
-function laterStart() {
-  const starts = localStorage.getItem(LATER_START);
-  return starts && new Date(starts) > new Date() &&
-    notice("warn", `The license that you installed starts on ${dateOf(starts)}. Setup goes on then, or now with a license that is valid today.`);
-}
-
-/** @param {string} starts */
-function noteLaterStart(starts) {
-  localStorage.setItem(LATER_START, starts);
-  const box = document.getElementById(LATER_START);
-  if (box) fill(box, laterStart());
+  return [element, preview];
 }

@@ -118,4 +118,13 @@ func TestBrowserOverviewShowsWhatIsDown(t *testing.T) {
 	b.press("Open it, and retry").see("waits for the operator to retry").see("Set it up in the service a").plainWords()
 	b.failNext("/secrets/backend", "503").menu("Overview").see("Not known: the secret backend")
 	b.menu("Journeys").see("A mail was not sent")
+
+	// A failure that has been made good needs nobody.
+	c.services.Intercept(nil)
+	again := c.Create("refused", "").Is(201).Text("tenant.id")
+	assert.NotContains(t, b.menu("Overview").see("is stuck").until("return top.innerText", "the page"), "has failed")
+	c.answer("deprovision", "", "", 422, `{"message": "It is in use."}`)
+	b.open(c.URL+"/admin-console#/tenants/"+again).press("Delete").tick("Also purge it").fill("Type refused to confirm", "refused").enter().see("its purge is stuck")
+	assert.NotRegexp(t, `[0-9a-f-]{36}`, b.until("return top.innerText", "the dialog"))
+	b.press("See its steps").see("Purge: refused")
 }

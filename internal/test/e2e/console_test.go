@@ -47,6 +47,8 @@ func TestBrowserFromSetupLinkToApprovedSignup(t *testing.T) {
 	later, err := d.CA.IssueFor(request, lab.OpenGrant, issuer.Terms{ValidFrom: time.Now().AddDate(2, 0, 0)})
 	require.NoError(t, err)
 	b.fill("License token", later).press("Preview").see("but starts only on").press("Install this license").see("Setup goes on then")
+	b.run("localStorage.clear()", "") // As in another browser.
+	b.open(link).see("Setup goes on then").see("Your vendor answers")
 	b.do(chromedp.SetUploadFiles("#license-file", []string{testkit.WriteFile(t, filepath.Join(t.TempDir(), "license.txt"), testkit.AsSaved(token)["UTF-16LE"])}))
 	b.see("valid for this installation").check("setup-license-preview").press("Install this license").see("The operator runs")
 	b.open(link).see("The operator runs").check("setup-operator").signIn(lab.Operator).see("Tenantry is set up").check("setup-done")

@@ -18,7 +18,8 @@ func TestBrowserImportsRestoresAndHandsOver(t *testing.T) {
 	b := newChromium(t)
 	b.open(d.URL + "/admin-console?tenant=platform").signIn(lab.Operator).see("Overview").menu("Tenants").press("Import").see("CSV file")
 	b.do(chromedp.SetUploadFiles("#import-file", []string{testkit.WriteFile(t, filepath.Join(t.TempDir(), "customers.csv"), customers)}))
-	b.press("Check the file").see("4 would be created").see("Line 7 bad").check("import-checked").press("Import").see("4 created").check("import")
+	b.press("Check the file").see("4 would be created").see("Line 7 (bad)").check("import-checked").press("Import").see("4 created").check("import")
+	b.press("Earlier imports").press("Import of tenants").press("Show its progress").see("4 created")
 
 	// The page's own click on a link is caught, and its file read instead of saved.
 	_, err := b.eval(`HTMLAnchorElement.prototype.click = function () { this.download ? window.saved = this.download : HTMLElement.prototype.click.call(this) };

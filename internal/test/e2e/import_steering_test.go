@@ -99,7 +99,7 @@ func TestBrowserOnJourneysThatAreHeldUp(t *testing.T) {
 	b := newChromium(t)
 	b.open(console + "imports/" + id).signIn(lab.Operator).see("answered 401 Unauthorized").see(`not read: "phone"`).check("import-held-up")
 	b.open(console + "journeys/" + c.registration("alpha").Text("id")).see("401 Unauthorized. It is asked again.").check("journey-last-answer")
-	b.open(console + "imports/" + id).press("Pause").see("Paused").press("Resume").see("Running").press("Cancel the import").press("End it").see("Cancelled")
+	b.open(console + "imports/" + id).press("Pause").see("until you resume it").press("Resume").see("Running").press("Cancel the import").press("End it").see("Cancelled")
 
 	b.open(console + "tenants/" + acme).press("Delete").see("Its 1 deleted subtenant can then never be restored.").check("purge-warning").press("Cancel")
 	c.Operator.Delete("/tenants/" + acme + "?purge=true&force=true").Is(200)

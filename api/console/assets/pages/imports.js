@@ -2,6 +2,7 @@ import { api, download, path } from "../api.js";
 import { changed } from "../context.js";
 import { badge, card, detailed, fill, h, heading, notice } from "../dom.js";
 import { ask, button, form } from "../forms.js";
+import { counted } from "../holdings.js";
 import { live } from "../live.js";
 import { plain } from "../plain.js";
 
@@ -24,6 +25,7 @@ import { plain } from "../plain.js";
 /**
  * @typedef {object} Kind What a file holds.
  * @property {string} route Its place in the API and in the console.
+ * @property {string} journey The kind of its journeys.
  * @property {string} title
  * @property {string} about
  * @property {string} fileLabel
@@ -31,6 +33,14 @@ import { plain } from "../plain.js";
  */
 
 const SHOWN = 1000;
+
+/** @type {Record<string, string>} What each state of an import that has not ended means. */
+const MEANINGS = {
+  QUEUED: "Imports run one at a time. This one starts when those before it have ended or paused.",
+  RUNNING: "It goes on if you leave this page.",
+  PAUSED: "No further row begins until you resume it.",
+  CANCELLED: "The rows that had begun are being finished.",
+};
 
 /** @param {Import} i */
 function controls(i) {
@@ -61,17 +71,17 @@ function report(i) {
     dry ? "What would happen" : "Progress",
     !dry && [controls(i), i.updated !== undefined && i.status === "COMPLETED" && button("Download the results", results)],
     !dry && h("progress", { value: i.created + i.existing + faulty, max: Math.max(i.total, 1), "aria-label": "Rows done" }),
-    h("p", {}, `Of ${i.total} rows: ${counts}.`, i.cancelled ? ` ${i.cancelled} were left out.` : null),
-    i.state === "QUEUED" && h("p.muted", {}, "Imports run one at a time. This one starts when those before it have ended or paused."),
+    h("p", {}, `Of ${counted(i.total, "row")}: ${counts}.`, i.cancelled ? ` Left out: ${counted(i.cancelled, "row")}.` : null),
+    i.status === "RUNNING" && h("p.muted", {}, MEANINGS[i.state ?? i.status]),
     i.reason && notice("warn", plain(i.reason)),
-    i.warnings.map((warning) => notice("warn", warning)),
-    i.faults.slice(0, SHOWN).map((f) => detailed(`Line ${f.line} ${f.slug}`, plain(f.message))),
+    i.warnings.map((warning) => notice("warn", plain(warning))),
+    i.faults.slice(0, SHOWN).map((f) => detailed(`Line ${f.line}${f.slug ? ` (${f.slug})` : ""}`, plain(f.message))),
     faulty > SHOWN && h("p.muted", {}, `These are the first ${SHOWN} faults. The command line lists more.`),
   );
 }
 
 /** @param {Kind} kind */
-function upload({ route, fileLabel, options }) {
+function upload({ route, title, fileLabel, options }) {
   const outcome = h("div.stack");
   const file = /** @type {HTMLInputElement} */ (h("input", { id: "import-file", type: "file", required: true }));
   const check = form(
@@ -84,9 +94,12 @@ function upload({ route, fileLabel, options }) {
       /** @param {Record<string, string>} query @returns {Promise<Import>} */
       const send = (query) => api("POST", `/${route}?${new URLSearchParams({ ...query, ...(encoding && { encoding }) })}`, bytes);
       const checked = await send({ dryRun: "true" });
-      const start = form(options, "Import", async (values) => {
+      /** @param {Record<string, string>} values */
+      const begin = async (values) => {
         location.hash = `#/${route}/${(await send(values)).id}`;
-      });
+        fill(outcome); // The next page takes a moment, in which the button would start a second import.
+      };
+      const start = form(options, "Import", begin, { title });
       fill(outcome, report(checked), checked.created + (checked.updated ?? 0) > 0 && card(null, null, start));
     },
   );
@@ -97,9 +110,10 @@ function upload({ route, fileLabel, options }) {
 
 /** @param {Kind} kind @returns {import("../context.js").Page} */
 const page = (kind) => async (id) => {
-  if (!id) return [heading(kind.title, kind.about), upload(kind)];
+  const earlier = h("a.button", { href: `#/journeys?journeys.kind=${kind.journey}` }, "Earlier imports");
+  if (!id) return [heading(kind.title, kind.about, earlier), upload(kind)];
   return [
-    heading(kind.title, "It goes on if you leave this page."),
+    heading(kind.title, null, earlier),
     await live(
       () => /** @type {Promise<Import>} */ (api("GET", path`/${kind.route}/${id}`)),
       report,
@@ -110,6 +124,7 @@ const page = (kind) => async (id) => {
 
 export const imports = page({
   route: "imports",
+  journey: "import",
   title: "Import tenants",
   about: "From the columns name, slug and owner email, and if you like owner name, parent, status and schema.",
   fileLabel: "CSV file",
@@ -118,6 +133,7 @@ export const imports = page({
 
 export const userImports = page({
   route: "user-imports",
+  journey: "user-import",
   title: "Import users",
   about: "From the columns tenant and email, and if you like name, roles, disabled, external id and password hash. Nobody is mailed.",
   fileLabel: "File of CSV or JSON lines",

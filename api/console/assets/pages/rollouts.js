@@ -2,6 +2,7 @@ import { api, path } from "../api.js";
 import { changed } from "../context.js";
 import { badge, card, detailed, h, heading, notice } from "../dom.js";
 import { button } from "../forms.js";
+import { counted } from "../holdings.js";
 import { live } from "../live.js";
 
 /**
@@ -33,7 +34,7 @@ function rollout(r) {
       r.status === "PAUSED" && button("Resume", steer("resume"), { kind: "primary" }),
     ],
     h("progress", { value: r.done, max: Math.max(r.total, 1), "aria-label": title }),
-    h("p.muted", {}, `${r.done} of ${r.total} tenants upgraded`, r.failed > 0 && `, ${r.failed} failed`),
+    h("p.muted", {}, `${r.done.toLocaleString()} of ${counted(r.total, "tenant")} upgraded`, r.failed > 0 && `, ${r.failed} failed`),
     r.reason && notice("warn", r.reason),
     r.failures.map((f) => detailed(h("a", { href: `#/tenants/${f.tenantId}` }, f.slug), f.message)),
   );

@@ -105,6 +105,7 @@ export async function askToDelete(t) {
       if (slug.trim() !== t.slug) throw Object.assign(new Error("That is not this tenant's slug."), { field: "slug" });
       await api("DELETE", path`/tenants/${t.id}?purge=${purge}`).catch((error) => {
         if (purge) changed(); // A purge that fails has still deleted the tenant.
+        if (purge && !deleted && error.journey && error.status === 500) error.message = `${t.name} is deleted, but its purge is stuck. ${error.message}`;
         throw error;
       });
       if (location.hash.includes(t.id)) location.hash = "#/tenants";

@@ -13,7 +13,7 @@ import { showRoles } from "./role-sources.js";
 import { showAccess } from "./sessions.js";
 import { showLink } from "./tree.js";
 
-/** @typedef {{ id: string, email: ?string, displayName: ?string, roles: string[], roleSources: import("./role-sources.js").RoleSource[], disabled: boolean, hasPassword: boolean, inUse?: boolean, providers?: string[], waitingRoles?: string[], secondFactor: boolean, passkeys: number, locale?: string }} User */
+/** @typedef {{ id: string, email: ?string, displayName: ?string, roles: string[], roleSources: import("./role-sources.js").RoleSource[], disabled: boolean, hasPassword: boolean, inUse?: boolean, mailError?: string, providers?: string[], waitingRoles?: string[], secondFactor: boolean, passkeys: number, locale?: string }} User */
 
 const DELIVERY = { label: "Invitation", options: { email: "Send it by mail", none: "Give me a link to hand over" } };
 
@@ -22,6 +22,9 @@ function delivered({ delivery }) {
   changed(delivery.manualActivationLink ? "" : "The invitation is queued. If its mail is refused, the overview says so.");
   if (delivery.manualActivationLink) showLink(delivery.manualActivationLink);
 }
+
+/** @param {User} u */
+const refusal = (u) => u.mailError && `Their ${u.inUse ? "password reset" : "invitation"} was not sent. ${u.mailError}`;
 
 /** How somebody gets in. @param {User} u @param {boolean} passwordsOn */
 function waysIn(u, passwordsOn) {
@@ -112,7 +115,7 @@ export async function users(t) {
   return card(t.system ? "Operators and other users" : "Users", [button(policy, switchPolicy), button("Invite user", invite, { kind: "primary" })], await list(base, {
     User: (u) => detailed(name(u), u.email && u.displayName),
     Roles: (u) => detailed(u.roles.join(", ") || "None", [u.id === ownerUserId && "Owner", u.waitingRoles && `Waits for a seat as ${u.waitingRoles.join(", ")}`].filter(Boolean).join(". ")),
-    Status: (u) => detailed(badge(u.disabled ? "DISABLED" : u.inUse ? "ACTIVE" : "NOT_SIGNED_IN_YET"), !u.disabled && waysIn(u, passwordsOn)),
+    Status: (u) => detailed(badge(u.disabled ? "DISABLED" : u.inUse ? "ACTIVE" : "NOT_SIGNED_IN_YET"), !u.disabled && (refusal(u) || waysIn(u, passwordsOn))),
     "Second factor": (u) => [u.secondFactor && "Authenticator app", u.passkeys > 0 && `${u.passkeys} passkey${u.passkeys > 1 ? "s" : ""}`].filter(Boolean).join(", ") || "Off",
     "": (u) => row(!u.inUse && !u.disabled && u.email && button("Invite again", () => again(u)), button("Roles", () => showRoles(t, name(u), u.id)), button("Sessions", () => showAccess(name(u), `${base}/${u.id}`, isSelf(u.id))),
       !t.system && u.email && !u.disabled && u.id !== ownerUserId && overOwner && button("Make owner", () => handOver(u)), button("Edit", () => edit(u)), button("Remove", () => remove(u), { kind: "danger" })),

@@ -2,6 +2,7 @@
 import { api, BASE, useToken } from "../api.js";
 import { h, notice, solo } from "../dom.js";
 import { button, form, newPassword, soloForm } from "../forms.js";
+import { dateOf } from "../license-changes.js";
 import { requestForm, uploadForm } from "../license.js";
 import { signInLink } from "./link.js";
 
@@ -31,11 +32,14 @@ async function show() {
     const [status] = await Promise.all([setup("GET", "/status"), setup("GET", "/license-request")]);
     const names = [...(status.licenseEnforced ? ["License request", "License"] : []), "Operator account"];
     if (!status.licenseEnforced || status.licenseConfigured) return operator(names);
-    if (!localStorage.getItem("license-requested")) {
-      return stage(0, names, "Download a license request and send it to your vendor. It holds nothing secret.",
+    const requestSent = localStorage.getItem("license-requested") ?? status.licenseStartsAt;
+    const waiting = status.licenseStartsAt &&
+      notice("warn", `The license that is installed starts on ${dateOf(status.licenseStartsAt)}. Setup goes on then, or now with a license that is valid today.`);
+    if (!requestSent) {
+      return stage(0, names, "Download a license request and send it to your vendor. It holds nothing secret.", waiting,
         requestForm((body) => setup("POST", "/license-request/generate", body), () => requested(true), button("I have a license", () => requested(true))));
     }
-    stage(1, names, "Your vendor answers the request with a license token. Until then you can close this page, and come back by the setup link.",
+    stage(1, names, "Your vendor answers the request with a license token. Until then you can close this page, and come back by the setup link.", waiting,
       uploadForm((body) => setup("POST", "/license/verify", body), (body) => setup("POST", "/license/install", body).then(show),
         button("Back to the request", () => requested(false))));
   } catch (error) {
@@ -44,7 +48,7 @@ async function show() {
 }
 
 function askForToken() {
-  solo("Set up Tenantry", "The server's log has the setup link. On the server, `tenantry setup-token` prints it again.",
+  solo("Set up Tenantry", ["The server's log has the setup link. On the server, ", h("code", {}, "tenantry setup-token"), " prints it again."],
     sessionStorage.getItem("setup-token") && notice("bad", "That setup token is not this deployment's."),
     soloForm([{ name: "token", label: "Setup link or token", type: "password", required: true }], "Continue", ({ token }) => {
       sessionStorage.setItem("setup-token", token.split("#").pop().trim());
