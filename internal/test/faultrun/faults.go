@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	mathrand "math/rand/v2"
+	"strings"
 	"sync"
 	"time"
 
@@ -45,6 +47,21 @@ func restart(ctx context.Context, after time.Duration, up func(context.Context) 
 	})
 }
 
+// startWorker fails unless the worker takes work. One that starts while Postgres is down exits, and must be started again.
+func startWorker(w *lab.Server) func(context.Context) error {
+	starts := func() int { return strings.Count(w.Output(), "the worker takes work") }
+	return func(ctx context.Context) error {
+		before := starts()
+		w.Ready = func() error {
+			if time.Sleep(time.Second / 5); starts() == before {
+				return errors.New("the worker takes no work")
+			}
+			return nil
+		}
+		return w.Start(ctx)
+	}
+}
+
 func (r *run) serverFaults(round int) []fault {
 	if r.standalone {
 		return r.standaloneFaults(round)
@@ -52,7 +69,7 @@ func (r *run) serverFaults(round int) []fault {
 	frozen := r.workers[round%2]
 	return []fault{
 		outage("api", "api 0", r.apis[0].Kill, r.apis[0].Start), outage("api", "api 1", r.apis[1].Kill, r.apis[1].Start),
-		outage("worker", "worker 0", r.workers[0].Kill, r.workers[0].Start), outage("worker", "worker 1", r.workers[1].Kill, r.workers[1].Start),
+		outage("worker", "worker 0", r.workers[0].Kill, startWorker(r.workers[0])), outage("worker", "worker 1", r.workers[1].Kill, startWorker(r.workers[1])),
 		outage("temporal", "temporal", r.Engine.Kill, r.Engine.Start),
 		{"frozen worker", fmt.Sprint("worker ", round%2), func(_ context.Context, lasts time.Duration) error {
 			frozen.Freeze()
