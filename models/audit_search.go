@@ -23,12 +23,12 @@ type EventSearch struct {
 	// From and fromID are those of the oldest event that is compared in full. They are zero if all are.
 	From   time.Time
 	fromID string
-	// few is true if the indexed condition finds only a small part of a large log.
+	// few is true if the indexed condition finds only a small part of a large log. Tenants and Subjects must not grow once it is set.
 	few bool
 }
 
-// PrepareSearch returns the search for a text among the events of a filter.
-func (db *DB) PrepareSearch(ctx context.Context, f EventFilter, s Search) (*EventSearch, error) {
+// PrepareSearch returns the search for a text among the events of a filter. formerlyNamed are the ids that once had the text as their name.
+func (db *DB) PrepareSearch(ctx context.Context, f EventFilter, s Search, formerlyNamed []string) (*EventSearch, error) {
 	const many = 200
 	s, err := db.searchIn(ctx, f.Within, s)
 	if err != nil {
@@ -46,7 +46,7 @@ func (db *DB) PrepareSearch(ctx context.Context, f EventFilter, s Search) (*Even
 	if err := db.conn(ctx).Model(&User{}).Where("email_hash IN ? AND EXISTS (?)", s.EmailHashes, home).Limit(many).Pluck("id", &byEmail).Error; err != nil {
 		return nil, err
 	}
-	search := &EventSearch{Text: s.Text, Tenants: bySlug, Subjects: byEmail, Similar: similar}
+	search := &EventSearch{Text: s.Text, Tenants: bySlug, Subjects: slices.Concat(byEmail, formerlyNamed), Similar: similar}
 	if uuid.Validate(s.Text) == nil {
 		search.Tenants, search.Subjects = append(search.Tenants, s.Text), append(search.Subjects, s.Text)
 	}
@@ -83,7 +83,8 @@ func (s *EventSearch) narrow(among func() *gorm.DB) *gorm.DB {
 	if !s.few {
 		return found
 	}
-	// The planner would walk the whole log in order for them. The limit, which they never reach, has it collect them first.
+	// To find so few events, the planner would walk the whole log in order. A subquery with a limit makes it collect them first.
+	// The limit cuts nothing off: up to searchedEvents are compared in full, and the indexed condition finds up to half as many.
 	return among().Where("id IN (?)", found.Model(&Event{}).Select("id").Limit(2*searchedEvents))
 }
 

@@ -52,3 +52,18 @@ func TestASearchFindsWordsSlugsAndEmails(t *testing.T) {
 	finds(acme, "labs", "user.created", "user.deleted")
 	finds(acme, "owner@acme.example", "user.deleted")
 }
+
+func TestASearchFindsEveryEventOfAnEmailsFormerUser(t *testing.T) {
+	const email, signIns = "ann@acme.example", 21000
+	p, acme, owner := testkit.Acme(t)
+	ctx, former := t.Context(), p.User(acme, email)
+	require.NoError(t, p.Identity.Users.Remove(p.As(owner), acme, former.ID))
+	p.User(acme, email) // Today's user has only one event.
+	testkit.Must(lab.Query(ctx, p.Config.DatabaseURL, `WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < $1)
+		INSERT INTO audit_events (id, action, outcome, actor_id, actor_tenant_id, acting_as, correlation_id, tenant_id, path, target, created_at)
+		SELECT 'e' || i, 'auth.sign_in', 'SUCCESS', $2, '', '', '', '', $3, '', $4 FROM n`, signIns, string(former.ID), string(acme.Path), models.Now()))(t)
+
+	typed := models.Search{Text: email, EmailHashes: p.KMS.EmailHashes(email)}
+	f := testkit.Must(p.Audit.Search(ctx, models.EventFilter{Within: acme.Path, Action: "auth.sign_in"}, typed))(t)
+	assert.EqualValues(t, signIns, testkit.Must(p.DB.Events(ctx, f, models.Page{Limit: 1}))(t).Total)
+}
