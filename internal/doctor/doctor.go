@@ -69,7 +69,9 @@ func (e *examination) examineProduct(ctx context.Context, cfg *config.Config) {
 	if cfg.ProductFile == "" {
 		return
 	}
-	if !e.check(ctx, "product file", "Correct the key that the message names.", func(context.Context) error { return cfg.LoadProduct() }) {
+	if !e.check(ctx, "product file", "Correct the key that the message names.", func(context.Context) error {
+		return withoutPrefix("product file ", cfg.LoadProduct())
+	}) {
 		cfg.ProductFile, cfg.Product = "", product.Product{}
 	}
 	templates := []product.Template{cfg.Product.Home}
@@ -93,9 +95,17 @@ func (e *examination) examineProduct(ctx context.Context, cfg *config.Config) {
 // examineSettingsFile reports only a mistake. Whether the file has been applied is for a later check.
 func (e *examination) examineSettingsFile(ctx context.Context, cfg *config.Config) {
 	if _, err := api.ReadInitialSettings(cfg); err != nil {
-		e.check(ctx, "settings file", "Correct the key that the message names.", func(context.Context) error { return err })
+		e.check(ctx, "settings file", "Correct the key that the message names.", func(context.Context) error { return withoutPrefix("settings file ", err) })
 		cfg.SettingsFile = ""
 	}
+}
+
+// withoutPrefix cuts the name of a check from the start of its error, since the finding begins with that name already.
+func withoutPrefix(prefix string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(strings.TrimPrefix(err.Error(), prefix))
 }
 
 func (e *examination) examineTemporal(ctx context.Context, cfg *config.Config) {
