@@ -19,13 +19,14 @@ func auditCommands() *cobra.Command {
 	var limit int
 	list := onEvents("list", "List the newest events", func(ctx context.Context, r *run, p rest.ExportAuditEventsParams) error {
 		found, err := rest.Read[rest.AuditEventList](r.api.ListAuditEvents(ctx, &rest.ListAuditEventsParams{
-			Limit: &limit, TenantID: p.TenantID, Action: p.Action, Outcome: p.Outcome, ActorID: p.ActorID, From: p.From, To: p.To, Q: p.Q,
+			Limit: &limit, CountUpTo: noTotal(), TenantID: p.TenantID, Action: p.Action, Outcome: p.Outcome, ActorID: p.ActorID, From: p.From, To: p.To, Q: p.Q,
 		}))
 		if err == nil && found.SearchedFrom != nil {
 			r.cmd.PrintErrln("Older events were searched only by tenant and actor. To go on, add --before " + found.SearchedFrom.Format(time.RFC3339Nano))
 		}
-		return show(r, cmp.Or(found, new(rest.AuditEventList)).Data, err, rows("No events.", []string{"WHEN", "ACTION", "OUTCOME", "ACTOR", "FROM", "TARGET"}, func(e rest.AuditEvent) []string {
-			return []string{date(e.OccurredAt), e.Action, e.Outcome, e.ActorID, orDash(e.ClientAddress), orDash(e.Target)}
+		headings := []string{"WHEN", "ACTION", "OUTCOME", "ACTOR", "FROM", "TARGET", "ACTOR NAME", "TARGET NAME"}
+		return show(r, cmp.Or(found, new(rest.AuditEventList)).Data, err, rows("No events.", headings, func(e rest.AuditEvent) []string {
+			return []string{date(e.OccurredAt), e.Action, e.Outcome, e.ActorID, orDash(e.ClientAddress), orDash(e.Target), orDash(e.ActorName), orDash(e.TargetName)}
 		}))
 	})
 	list.Flags().IntVar(&limit, "limit", 50, "how many, up to 100")
@@ -41,7 +42,7 @@ func onEvents(use, summary string, do func(context.Context, *run, rest.ExportAud
 	var from, to moment
 	cmd := leaf(use, summary, func(ctx context.Context, r *run, _ []string) error {
 		id := tenant
-		if uuid.Validate(tenant) != nil { // An auditor cannot look a tenant up, and nobody can one that is purged.
+		if uuid.Validate(tenant) != nil { // An id is taken as it is: an auditor may not look tenants up, and a purged one cannot be found.
 			var err error
 			if id, err = r.parentID(ctx, tenant); err != nil {
 				return err

@@ -193,3 +193,6 @@ func every[T any](page func(limit, offset *int) (*http.Response, error)) ([]T, e
 		}
 	}
 }
+
+// noTotal is the countUpTo of a list whose total is not shown. It spares the server a count of every row.
+func noTotal() *int { return new(1) }

@@ -75,7 +75,7 @@ func importCommands() *cobra.Command {
 func listImports(ctx context.Context, r *run, _ []string) error {
 	var journeys []rest.Journey
 	for _, kind := range []string{"import", "user-import"} {
-		page, err := rest.Read[rest.JourneyList](r.api.ListJourneys(ctx, &rest.ListJourneysParams{Kind: &kind, Limit: new(25)}))
+		page, err := rest.Read[rest.JourneyList](r.api.ListJourneys(ctx, &rest.ListJourneysParams{Kind: &kind, Limit: new(25), CountUpTo: noTotal()}))
 		if err != nil {
 			return err
 		}

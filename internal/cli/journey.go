@@ -15,7 +15,7 @@ import (
 func journeyCommands() *cobra.Command {
 	var status string
 	list := leaf("list", "List the newest journeys", func(ctx context.Context, r *run, _ []string) error {
-		found, err := rest.Read[rest.JourneyList](r.api.ListJourneys(ctx, &rest.ListJourneysParams{Status: optional(strings.ToUpper(status)), Limit: new(100)}))
+		found, err := rest.Read[rest.JourneyList](r.api.ListJourneys(ctx, &rest.ListJourneysParams{Status: optional(strings.ToUpper(status)), Limit: new(100), CountUpTo: noTotal()}))
 		return show(r, cmp.Or(found, new(rest.JourneyList)).Data, err, rows("No journeys.", []string{"ID", "KIND", "OF", "STATUS", "LAST ERROR"}, func(j rest.Journey) []string {
 			return []string{j.ID, j.Kind, orDash(j.Label), j.Status, orDash(j.LastError)}
 		}))

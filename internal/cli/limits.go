@@ -20,11 +20,22 @@ import (
 
 func limitsCommands() *cobra.Command {
 	return command.Group("limits", "Narrow the license for a tenant and those below it",
-		onTenant("show", "Show a tenant's limits, and their use", func(ctx context.Context, r *run, t *rest.Tenant) error {
-			limits, err := rest.Read[rest.Limits](r.api.GetTenantLimits(ctx, t.ID))
-			return show(r, limits, err, describeLimits)
-		}),
-		limitsSet(), limitsHolders())
+		onTenant("show", "Show a tenant's limits and its plan, and their use", showLimits), limitsSet(), limitsHolders())
+}
+
+// showLimits adds the tenant's plan for a person, since its quotas bind the tenant too. The JSON holds only the limits.
+func showLimits(ctx context.Context, r *run, t *rest.Tenant) error {
+	limits, err := rest.Read[rest.Limits](r.api.GetTenantLimits(ctx, t.ID))
+	if err != nil || r.json {
+		return show(r, limits, err, describeLimits)
+	}
+	plan, err := rest.Read[rest.TenantPlan](r.api.GetTenantPlan(ctx, t.ID))
+	return show(r, limits, err, func(l *rest.Limits) table {
+		if plan.Plan == nil {
+			return describeLimits(l)
+		}
+		return slices.Concat(describeLimits(l), table{nil}, describePlan(plan))
+	})
 }
 
 func limitsSet() *cobra.Command {

@@ -47,7 +47,7 @@ func onTenant(name, summary string, do func(context.Context, *run, *rest.Tenant)
 	})
 	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) (slugs []string, _ cobra.ShellCompDirective) {
 		if s, err := loadSession(); err == nil && len(args) == 0 {
-			found, _ := rest.Read[rest.TenantList](s.client().ListTenants(cmd.Context(), &rest.ListTenantsParams{Q: optional(typed), Limit: new(100)}))
+			found, _ := rest.Read[rest.TenantList](s.client().ListTenants(cmd.Context(), &rest.ListTenantsParams{Q: optional(typed), Limit: new(100), CountUpTo: noTotal()}))
 			for _, t := range cmp.Or(found, new(rest.TenantList)).Data {
 				slugs = append(slugs, t.Slug)
 			}
@@ -153,7 +153,7 @@ func tenantCreate(name, summary, mode string) *cobra.Command {
 }
 
 func resendInvitation(ctx context.Context, r *run, t *rest.Tenant) error {
-	found, err := rest.Read[rest.InvitationList](r.api.ListInvitations(ctx, &rest.ListInvitationsParams{TenantID: &t.ID}))
+	found, err := rest.Read[rest.InvitationList](r.api.ListInvitations(ctx, &rest.ListInvitationsParams{TenantID: &t.ID, CountUpTo: noTotal()}))
 	if err != nil || len(found.Data) == 0 {
 		return cmp.Or[error](err, command.Exit{Code: command.NotFound, Err: errors.New("its owner chose a password at signup, so there is no invitation")})
 	}

@@ -41,7 +41,7 @@ func webhookCommands() *cobra.Command {
 func webhookDeliveries() *cobra.Command {
 	var status string
 	cmd := leaf("deliveries WEBHOOK", "List the newest deliveries", func(ctx context.Context, r *run, args []string) error {
-		found, err := rest.Read[rest.WebhookDeliveryList](r.api.ListDeliveries(ctx, args[0], &rest.ListDeliveriesParams{Status: optional(strings.ToUpper(status)), Limit: new(100)}))
+		found, err := rest.Read[rest.WebhookDeliveryList](r.api.ListDeliveries(ctx, args[0], &rest.ListDeliveriesParams{Status: optional(strings.ToUpper(status)), Limit: new(100), CountUpTo: noTotal()}))
 		headings := []string{"DELIVERY", "QUEUED", "EVENT", "STATUS", "LAST RESULT", "NEXT TRY"}
 		return show(r, cmp.Or(found, new(rest.WebhookDeliveryList)).Data, err, rows("No deliveries.", headings, func(d rest.WebhookDelivery) []string {
 			next := "-"

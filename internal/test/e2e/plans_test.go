@@ -142,6 +142,9 @@ func TestProcessCLIOnPlansImportsAndSeats(t *testing.T) {
 	tenantry := signedInCLI(p.Deployment)
 	assert.Regexp(t, `starter +seats=2 +federation=false, projects=3, support="bronze"`, tenantry(0, "plan", "list"))
 	assert.Regexp(t, `Plan +starter`, tenantry(0, "tenant", "create", "acme", "--owner", lab.Owner("acme"), "--plan", "starter"))
+	assert.Regexp(t, `(?s)No quotas of its own.*Plan +starter.*seats +\d +2`, tenantry(0, "limits", "show", "acme"))
+	assert.NotContains(t, tenantry(0, "limits", "show", "acme", "--json"), "seats")
+	assert.Regexp(t, `(?s)TARGET +ACTOR NAME +TARGET NAME\n.*tenant\.[^\n]* \S+@\S+ +acme\n`, tenantry(0, "audit", "list", "--action", "tenant"))
 
 	tenants := p.Operator.Post("/imports", "name,slug,owner email,plan\nG,globex,o@g.example,Team\nI,initech,o@i.example,\nH,hooli,o@h.example,gold\n").Is(202).Text("id")
 	p.Ended(tenants)
