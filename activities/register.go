@@ -75,7 +75,7 @@ func (a *Activities) reserve(ctx context.Context, j *models.Journey, command lic
 	choices := facts.Choices(request)
 	if in.Schema != "" {
 		err = a.Provisions.HoldAdoptable(ctx, request.Database, in.Schema)
-	} else { // This comes before the reservation, because without its database one cannot be undone.
+	} else { // This comes before the reservation, which could not be undone while its database is down.
 		choices, err = a.Workloads.Usable(ctx, choices)
 	}
 	if err != nil {

@@ -37,7 +37,7 @@ func (b *checkedBody) prune(path string, schema *openapi3.Schema, value any) err
 			}
 		}
 	case map[string]any:
-		if free := schema.AdditionalProperties.Has; free != nil && *free { // Another standard says what it holds.
+		if free := schema.AdditionalProperties.Has; free != nil && *free { // A free-form object follows another standard, and is checked by whoever reads it.
 			return nil
 		}
 		return b.pruneObject(path, schema, value)

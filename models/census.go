@@ -15,7 +15,8 @@ func (f TenantFilter) counted() bool {
 		(f.Parent == nil || *f.Parent == "") && (f.Status == "" || f.Status == TenantActive)
 }
 
-// tenantCount is the query that takes from that counter the few tenants that the filter leaves out. It costs the same at any size.
+// tenantCount returns the query that counts the tenants of such a filter. It subtracts those that the filter leaves out
+// from the quota's counter, and so reads only them.
 func (db *DB) tenantCount(ctx context.Context, f TenantFilter) *gorm.DB {
 	counter, others := TotalTenants, "phase IN ('REGISTERING', 'UNDOING')"
 	if f.Status == TenantActive {
@@ -28,9 +29,11 @@ func (db *DB) tenantCount(ctx context.Context, f TenantFilter) *gorm.DB {
 }
 
 // TenantsAt counts, for each of some rising moments, the visible customers of a subtree that had been created by then.
-// It takes those that are newer from their total, and so reads only the tenants that have come since the first moment.
+// It subtracts the newer ones from today's total, and so reads only the tenants that have come since the first moment.
 func (db *DB) TenantsAt(ctx context.Context, top Path, moments []time.Time) ([]int64, error) {
-	customers := func() *gorm.DB { return within(db.conn(ctx).Model(&Tenant{}), top).Where("NOT system").Where(isVisible) }
+	customers := func() *gorm.DB {
+		return within(db.conn(ctx).Model(&Tenant{}), top).Where("NOT system").Where(isVisible)
+	}
 	total := customers().Select("COUNT(*)")
 	if top == RootPath {
 		total = db.tenantCount(ctx, TenantFilter{})

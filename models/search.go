@@ -18,10 +18,14 @@ type Search struct {
 	fromStart bool
 }
 
-// The index of tenants' names serves no text shorter than this, unless it begins the name. Up to scannedTenants are quickly read without it.
-const shortestIndexed, scannedTenants = 3, 10000
+const (
+	// shortestIndexed is the shortest text that the index of tenants' names finds in the middle of a name.
+	shortestIndexed = 3
+	// scannedTenants is how many tenants can be searched quickly without that index.
+	scannedTenants = 10000
+)
 
-// searchIn prepares a search among the tenants of a subtree.
+// searchIn prepares a search among the tenants of a subtree. In a large deployment, a very short text must begin a name.
 func (db *DB) searchIn(ctx context.Context, top Path, s Search) (Search, error) {
 	s.within = top
 	if s.Text == "" || top != RootPath || utf8.RuneCountInString(s.Text) >= shortestIndexed {

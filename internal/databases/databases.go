@@ -31,7 +31,7 @@ const (
 type Database struct {
 	config.Database
 	DB *models.DB
-	// shared is true if it is the platform database, without which nobody would be asking.
+	// shared is true if it is the platform database. That is taken to be up, since no request gets this far without it.
 	shared bool
 	// upAt and downAt are when it last did and did not take schemas, in Unix nanoseconds.
 	upAt, downAt atomic.Int64
@@ -100,7 +100,7 @@ func (s *Set) find(name models.DatabaseName) *Database {
 	return nil
 }
 
-// Get returns a database's pool. That it has left the file may pass, since another worker may have a newer one.
+// Get returns a database's pool. An unknown name counts as down and is retried, since another worker may have a newer list of databases.
 func (s *Set) Get(name models.DatabaseName) (*models.DB, error) {
 	if d := s.find(name); d != nil {
 		return d.DB, nil

@@ -71,7 +71,7 @@ func (s *Service) featuresOf(ctx context.Context, tenant models.TenantID) (map[s
 	if err != nil {
 		return nil, err
 	}
-	// The next plan holds by the clock, so no change has announced it.
+	// A plan ends by the clock, with no change in the database that would outdate the entry.
 	if until := state.FieldTime(e.Fields[0]); until != nil && !time.Now().Before(*until) {
 		s.narrowing.Drop(string(tenant))
 		if e, err = s.narrowing.Get(ctx, string(tenant), load); err != nil {

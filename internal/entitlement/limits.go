@@ -28,7 +28,7 @@ func (s *Service) SetLimits(ctx context.Context, t *models.Tenant, quotas map[st
 	for _, name := range names {
 		if !features[name] {
 			l.Off = append(l.Off, name)
-		} else if len(s.cfg.Product.Plans) > 0 { // With no plan to set aside, true says nothing.
+		} else if len(s.cfg.Product.Plans) > 0 { // true only overrides a plan, so without plans it is not stored.
 			l.Allowed = append(l.Allowed, name)
 		}
 	}

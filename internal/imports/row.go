@@ -44,7 +44,7 @@ func (s *Service) settle(ctx context.Context, row *models.ImportRow, steps Steps
 	if refusal := fault.As(err); refusal != nil && refusal.Reason == models.ErrWorkloadDown.Reason && s.Workloads.Several() {
 		return cmp.Or(s.delay(ctx, row, refusal), errDatabaseDown)
 	}
-	// A hook has been asked again for as long as it may be, so only other parts are worth a further try.
+	// A hook has had all its retries already, so only another part's outage is worth a further try.
 	for try := 1; try < tries && fault.Is(err, fault.Unavailable) && fault.As(err).Reason != provision.Unavailable; try++ {
 		time.Sleep(time.Duration(try) * time.Second)
 		j, err = s.register(ctx, row, in, parent, steps)

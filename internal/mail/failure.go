@@ -35,7 +35,7 @@ const (
 	onSilence
 )
 
-// A stored problem ends in its hint, which tells how it can be found to be over.
+// A stored problem ends in its hint. The hint also decides how we check whether the problem is over.
 const (
 	relayingHint = "The server does not relay for us: check username and fromAddress, or have it admit this host."
 	senderHint   = "The server refuses the sender once it has the message: allow fromAddress there or change it, and then send a test message."

@@ -52,7 +52,7 @@ type subject struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// departureReason says why a tenant that is being removed is.
+// departureReason says why a tenant is being removed.
 func departureReason(t *models.Tenant) string {
 	if t.Phase == models.PhaseDeleted {
 		return "purged"

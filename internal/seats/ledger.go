@@ -21,7 +21,7 @@ type ledger struct {
 	stored, taken map[models.Path]int64
 }
 
-// readLedger returns a ledger that holds nothing, so what it says may be out of date.
+// readLedger returns a ledger that takes no lock, so what it says may be out of date.
 func (r Room) readLedger(ctx context.Context, key string) (*ledger, error) {
 	used, err := models.Value[models.Counter](ctx, r.db, models.QuotaCounter(key))
 	if err != nil {
@@ -30,7 +30,7 @@ func (r Room) readLedger(ctx context.Context, key string) (*ledger, error) {
 	return r.newLedger(ctx, key, used)
 }
 
-// lockLedger holds the quota's counter. The caller holds the places of the trees that it asks about.
+// lockLedger locks the quota's counter. The caller has locked the places of the trees that it asks about.
 func (r Room) lockLedger(ctx context.Context, key string) (*ledger, error) {
 	used, err := r.count(ctx, key, 0)
 	if err != nil {
@@ -61,7 +61,7 @@ func (l *ledger) refusal(ctx context.Context, p models.Path) (*fault.Error, erro
 	return l.poolRefusal(ctx, p)
 }
 
-// poolRefusal is refusal by a plan or a limit. A metered cap is none on places.
+// poolRefusal is refusal by a plan or a limit. A metered quota does not limit places.
 func (l *ledger) poolRefusal(ctx context.Context, p models.Path) (*fault.Error, error) {
 	if _, known := l.over[p]; !known {
 		over, err := l.db.LimitsOver(ctx, p)

@@ -53,7 +53,8 @@ func (c *TextCache) Get(ctx context.Context, key string, load func() (Entry, err
 	if err != nil {
 		return Entry{}, err
 	}
-	// An entry that is replaced keeps its bytes. Without this, a small deployment too would fill the cache in time.
+	// The cache does not free the bytes of a replaced entry, so even a small deployment would fill it in time.
+	// It is therefore emptied whenever all of its entries have become outdated.
 	if outdated := int64(c.watcher.changed.ofEverything()); c.emptiedAt.Swap(outdated) != outdated {
 		c.entries.Reset()
 	}

@@ -79,7 +79,7 @@ func (s *Service) tenantOf(l listing) *models.Tenant {
 		Suspended: f[suspendedField] != "", AcceptsSignups: f[signupsField] != "", RequireSecondFactor: f[secondFactorField] != "",
 		Term: models.Term{Plan: models.PlanName(f[planField]), PlanUntil: state.FieldTime(f[planUntilField]), PlanThen: models.PlanName(f[planThenField])},
 	}
-	// An end that suspends holds by the clock too, however many others wait to be stored.
+	// A plan whose end suspends the tenant does so on time, even if that suspension has not been stored yet.
 	t.Suspended = t.Suspended || t.PlanThen == models.Suspend && t.Over(time.Now())
 	if f[pendingField] != "" {
 		t.Phase = models.PhasePending

@@ -24,7 +24,7 @@ var hostActions = []models.Action{
 
 // servedHosts holds every tenant's hosts, so that a stranger's made-up name costs no query. It is empty until it is first asked.
 //
-// It follows the audit log and not Touch, which a registration is spared.
+// It learns of changes from the audit log, since a registration does not call Touch.
 type servedHosts struct {
 	mu      sync.Mutex
 	tenants map[string]models.TenantID
