@@ -124,6 +124,8 @@ func TestARoleEndsWithItsLastSource(t *testing.T) {
 
 	require.NoError(t, s.Identity.Groups.Remove(s.ctx, s.acme, b.ID))
 	assert.Equal(t, []models.Role{"viewer"}, s.Bearer(token).Roles)
+	assert.Contains(t, s.Bearer(token).Scope, "viewer")
+	assert.NotContains(t, s.Bearer(token).Scope, "writer")
 	require.NoError(t, s.set(a, jo.ID, false))
 	require.NoError(t, s.set(a, jo.ID, true))
 	assert.Empty(t, s.Bearer(token).Roles, "a role that comes back does not come back to a token")

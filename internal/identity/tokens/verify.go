@@ -3,6 +3,7 @@ package tokens
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -122,9 +123,12 @@ func (s *Service) verify(ctx context.Context, token string) (_ *Principal, err e
 	if restored := p.Tenant.RestoredAt; p.IssuedAt == nil || restored != nil && p.IssuedAt.Before(*restored) {
 		return nil, keys.ErrInvalidToken
 	}
+	// The scope ends in the roles, so it loses those that have ended too.
+	granted := strings.Fields(strings.TrimSuffix(p.Scope, strings.Join(models.Strings(p.Roles), " ")))
 	p.Roles = slices.DeleteFunc(p.Roles, func(r models.Role) bool {
 		return !slices.Contains(held, r) || r.IsPlatform() && !p.Signer.System || r == models.TenantAdmin && p.Tenant.System
 	})
+	p.Scope = strings.Join(slices.Concat(granted, models.Strings(p.Roles)), " ")
 	return p, nil
 }
 
