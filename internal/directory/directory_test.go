@@ -262,6 +262,7 @@ func TestTheOperatorsHearOfALostOwnerAndOfTheLastAdmin(t *testing.T) {
 		"owner@acme.example: Your account for acme has been disabled", "operator@example.com: The owner of acme can no longer sign in",
 	}, subjects(mails))
 	s.set(owner, `'active':false,'title':'Former'`)
+	require.NoError(t, s.DB.Update(s.ctx, &models.Tenant{ID: s.acme.ID, Locale: "de"}, "locale"))
 	require.NoError(t, s.caller.DeleteGroup(s.ctx, admins))
 	assert.Equal(t, []string{"operator@example.com: acme has no admin left"}, subjects(mails))
 }

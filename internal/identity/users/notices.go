@@ -1,11 +1,13 @@
 package users
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/journey"
+	"github.com/tenantry/tenantry/internal/messages"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -23,7 +25,11 @@ func (s *Service) Notify(ctx context.Context, t *models.Tenant, u *models.User, 
 	if err := s.MailBudget.SpendNotice(ctx, t.Path, notice, u.ID == t.OwnerID, to); err != nil {
 		return err
 	}
-	_, err = s.Journeys.QueueMail(ctx, s.KMS, t, journey.AccountMail{Email: to, Notice: notice, Locale: u.Locale})
+	locale := u.Locale
+	if u.TenantID != t.ID { // A customer's language is not the operator's.
+		locale = cmp.Or(locale, messages.English)
+	}
+	_, err = s.Journeys.QueueMail(ctx, s.KMS, t, journey.AccountMail{Email: to, Notice: notice, Locale: locale})
 	return err
 }
 
