@@ -42,7 +42,7 @@ func (d Database) Limit() int64 {
 // OpenPlatform prepares a pool of so many connections to the platform database.
 func (c *Config) OpenPlatform(connections int) (*models.DB, error) {
 	if c.DatabaseURL == "" {
-		return nil, errors.New("configuration key database.url is required; `tenantry-dev` runs without one")
+		return nil, errors.New("configuration key database.url is required; name a configuration file with --config, such as the .tenantry/tenantry.yaml that `tenantry-dev` writes")
 	}
 	db, err := models.Open(c.DatabaseURL, connections, models.Pooler{On: c.DatabasePooler, Key: "database.pooler"})
 	if err != nil {

@@ -176,7 +176,7 @@ func fromEnv(environ []string) Values {
 		variable, value, _ := strings.Cut(entry, "=")
 		if name, ok := keys[variable]; ok {
 			values[name] = value
-		} else if strings.HasPrefix(variable, EnvPrefix) {
+		} else if strings.HasPrefix(variable, EnvPrefix) && variable != "TENANTRY_URL" { // That one is for the product's services.
 			// Only a warning: Kubernetes injects TENANTRY_PORT and its like.
 			slog.Warn("ignoring an unknown variable", "variable", variable)
 		}

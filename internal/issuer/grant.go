@@ -187,6 +187,9 @@ func (n node) feature() license.Value {
 }
 
 func (n node) quota(key license.QuotaKey) license.Quota {
+	if n.Kind == yaml.ScalarNode && !n.absent() {
+		n.fail("needs its kind too; write it like {limit: 25, kind: CARDINALITY}")
+	}
 	fields := n.mapping("limit", "kind", "window")
 	quota := license.Quota{Kind: license.QuotaKind(fields["kind"].required()), Window: license.Window(fields["window"].optional())}
 	var err error

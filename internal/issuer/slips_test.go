@@ -12,6 +12,7 @@ import (
 func TestSlipsInAGrant(t *testing.T) {
 	for line, want := range map[string]string{
 		"features:\n  seats: 1,000":                             "digits alone",
+		"quotas: {seats: 25}":                                   "{limit: 25, kind: CARDINALITY}",
 		"features: {seats: 1,000}":                              "not 1,000",
 		"quotas: {seats: {kind: CARDINALITY, limit: 1,000}}":    "not 1,000",
 		"features: {self_signup: true}":                         "slip for self-signup",
