@@ -37,6 +37,9 @@ func (r *run) runImport(ctx workflow.Context, s step, activity importing) error 
 		r.progress.WaitingFor = state.WaitingFor()
 		if r.progress.WaitingFor == "" {
 			r.endStep(ctx, index, nil)
+			if state == models.ImportCancelled {
+				r.note(ctx, "cancelled")
+			}
 			return r.record(ctx, models.Completed, nil)
 		}
 		if state == models.ImportPaused {

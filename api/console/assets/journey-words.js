@@ -38,6 +38,7 @@ const STEPS = {
   "approver-mail": "Mail those who decide",
   "authorization-server": "Set up its sign-in",
   "await-servers": "Wait until every server uses the new key",
+  cancelled: "Somebody cancelled it, and the other rows were left out",
   confirm: "The email was confirmed",
   "confirmation-mail": "Mail the link that confirms the email",
   delete: "Delete the tenant",

@@ -9,6 +9,8 @@ import { recall, remember } from "./place.js";
 
 const PAGE = 20;
 
+export const shortSearch = (typed = "") => (typed && [...typed].length < 3 ? " Among very many tenants, one or two letters find only the names that begin with them." : "");
+
 /** The query of a list that grows with the deployment, where a count of all its rows would cost more than its page. */
 export const LONG = { countUpTo: "500" };
 
@@ -51,7 +53,7 @@ export async function list(path, columns, empty, { query = {}, filters, search, 
     const { data, pagination, names } = answer;
     ({ total } = pagination);
     if (!data.length && offset > 0) return load(Math.max(0, Math.min(offset - PAGE, Math.floor(pagination.total / PAGE) * PAGE)));
-    if (!data.length) return fill(box, note(answer), h("p.empty", {}, Object.values(chosen).some(Boolean) ? "Nothing matches these filters." : empty));
+    if (!data.length) return fill(box, note(answer), h("p.empty", {}, Object.values(chosen).some(Boolean) ? `Nothing matches these filters.${["/tenants", "/journeys", "/invitations"].includes(path) ? shortSearch(chosen.q) : ""}` : empty));
     const headings = Object.keys(columns).map((label) => h("th", { scope: "col" }, label || h("span.unseen", {}, "Actions")));
     return fill(box, note(answer),
       h("table", {}, h("thead", {}, h("tr", {}, headings)), h("tbody", {}, data.map((item) => tableRow(columns, { ...item, names })))),

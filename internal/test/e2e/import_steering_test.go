@@ -68,6 +68,7 @@ func TestProcessCLISteersImportsAndWarnsBeforeAPurge(t *testing.T) {
 	assert.Contains(t, tenantry(0, "import", "cancel", second), "CANCELLED")
 	assert.Contains(t, tenantry(1, "import", "watch", second), "1 were left out")
 	c.Operator.Get("/imports/"+second).Has("status", "COMPLETED").Has("failed", "1").Has("cancelled", "1")
+	c.Operator.Get("/journeys/"+second).Has("steps.1.step.id", "cancelled")
 	assert.Contains(t, tenantry(0, "import", "pause", first), "PAUSED")
 	assert.Contains(t, tenantry(1, "import", "watch", first), "tenantry import resume")
 	release()

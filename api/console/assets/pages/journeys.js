@@ -32,7 +32,7 @@ export async function journeys(id) {
     heading("Journeys", "Work of several steps, such as making a tenant or sending a mail. The newest is first."),
     card(null, null, await list("/journeys", {
       Journey: (j) => h("a", { href: `#/journeys/${j.id}` }, title(j)),
-      Status: (j) => detailed(badge(j.status), mailFailure(j) || (refused.includes(j.id) && "A mail was not sent") || WAITS[j.waitingFor]?.[0]),
+      Status: (j) => detailed(badge(j.status), mailFailure(j) || (refused.includes(j.id) && "A mail was not sent") || (j.steps.at(-1)?.step.id === "cancelled" && "Cancelled before its end") || WAITS[j.waitingFor]?.[0]),
       Started: (j) => when(j.startedAt),
       Ended: (j) => when(j.completedAt),
     }, "No journeys yet.", { query: LONG, search: "Search by tenant", filters: [{ name: "kind", label: "Kind", options: { "": "Any", ...KINDS } }, { name: "status", label: "Status", options: STATUSES }] })),

@@ -2,6 +2,7 @@
 import { api } from "../api.js";
 import { badge, card, detailed, h, heading } from "../dom.js";
 import { title } from "../journey-words.js";
+import { shortSearch } from "../lists.js";
 import { recall } from "../place.js";
 
 /** @typedef {import("../dom.js").Child} Child */
@@ -63,6 +64,6 @@ export async function search() {
   ];
   return [
     heading("Search", `For “${query}”`),
-    groups.some(Boolean) ? groups : card(null, null, h("p.empty", {}, `Nothing matches. ${advice}`)),
+    groups.some(Boolean) ? groups : card(null, null, h("p.empty", {}, `Nothing matches. ${advice}${shortSearch(query)}`)),
   ];
 }
