@@ -54,7 +54,7 @@ func rowOf(c op.Client) *models.Client {
 
 func (s *server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCredentials]) (op.Client, error) {
 	if r.Form.Get("grant_type") == models.GrantClient && r.URL.Path == "/token" {
-		if row := s.remembered(ctx, r.Data); row != nil {
+		if row := s.cachedClient(ctx, r.Data); row != nil {
 			return client{row: row}, nil
 		}
 	}
@@ -66,8 +66,9 @@ func (s *server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCreden
 	return client{row: row}, err
 }
 
-// remembered returns a client that memory accepts, for what services ask often. Any other is nil, and is judged by its row.
-func (s *server) remembered(ctx context.Context, credentials *op.ClientCredentials) *models.Client {
+// cachedClient authenticates a client from the cache, for the calls that services make often.
+// If it returns nil, the caller asks authenticate, which reads the database.
+func (s *server) cachedClient(ctx context.Context, credentials *op.ClientCredentials) *models.Client {
 	t := providerOf(ctx).tenant
 	if !t.Active() || !web.Storable(credentials.ClientID) {
 		return nil
@@ -79,7 +80,7 @@ func (s *server) remembered(ctx context.Context, credentials *op.ClientCredentia
 	return row
 }
 
-// secretOf mends a service's base64, which curl -u does not escape. No secret has a space.
+// secretOf puts back the + signs of a service's secret: curl -u does not escape them, so they arrive as spaces. No secret has a space.
 func secretOf(credentials *op.ClientCredentials) string {
 	return strings.ReplaceAll(credentials.ClientSecret, " ", "+")
 }

@@ -23,12 +23,20 @@ type introspection struct {
 	TokenType string     `json:"token_type,omitempty"`
 	Name      string     `json:"name,omitempty"`
 	Email     text.Email `json:"email,omitempty"`
+	// ClientID and Scope replace the claims of these names, so that they can be left out for an API key, which has neither.
+	ClientID *models.ClientID `json:"client_id,omitempty"`
+	Scope    *string          `json:"scope,omitempty"`
 	*tokens.AccessClaims
+}
+
+// activeToken returns the answer for a token that works.
+func activeToken(claims *tokens.AccessClaims) introspection {
+	return introspection{Active: true, ClientID: &claims.ClientID, Scope: &claims.Scope, AccessClaims: claims}
 }
 
 // Introspect tells a client about its own tenant's tokens, and a platform client about every tenant's tokens and API keys. It tells an auditor nothing.
 func (s *server) Introspect(ctx context.Context, r *op.Request[op.IntrospectionRequest]) (_ *op.Response, err error) {
-	asker := s.remembered(ctx, r.Data.ClientCredentials)
+	asker := s.cachedClient(ctx, r.Data.ClientCredentials)
 	if asker == nil {
 		if asker, err = s.authenticate(ctx, r.Data.ClientCredentials, false); err != nil {
 			return nil, err
@@ -55,7 +63,7 @@ func (s *server) Introspect(ctx context.Context, r *op.Request[op.IntrospectionR
 
 func doesMoreThanAudit(r models.Role) bool { return r.IsOwn() && !r.IsAuditor() }
 
-// seesEveryTenant is not asked of a client that is only an auditor.
+// seesEveryTenant reports whether a client has a platform role. Introspect has already turned away one that is only an auditor.
 func seesEveryTenant(c *models.Client) bool {
 	return slices.ContainsFunc(c.Roles, models.Role.IsPlatform)
 }
@@ -65,7 +73,9 @@ func (s *server) inspectAccessToken(ctx context.Context, asker *models.Client, t
 	if err != nil || p.Signer.ID != asker.TenantID && p.Tenant.ID != asker.TenantID && !seesEveryTenant(asker) {
 		return introspection{}, err
 	}
-	return introspection{Active: true, TokenType: oidc.BearerToken, AccessClaims: &p.AccessClaims}, nil
+	answer := activeToken(&p.AccessClaims)
+	answer.TokenType = oidc.BearerToken
+	return answer, nil
 }
 
 // inspectRefreshToken tells the token's own client what a refresh would, and spends nothing. Its sid is that of the ID tokens.
@@ -75,11 +85,16 @@ func (s *server) inspectRefreshToken(ctx context.Context, asker *models.Client, 
 		return introspection{}, err
 	}
 	profile, err := s.Identity.Tokens.ProfileOf(u, session.Scopes)
-	return introspection{Active: true, Name: profile.Name, Email: profile.Email, AccessClaims: &tokens.AccessClaims{
+	if err != nil {
+		return introspection{}, err
+	}
+	answer := activeToken(&tokens.AccessClaims{
 		RegisteredClaims: jwt.RegisteredClaims{Subject: string(u.ID), ExpiresAt: jwt.NewNumericDate(session.ExpiresAt)},
 		ClientID:         session.ClientID, TenantID: u.TenantID, Roles: u.Roles(), Scope: strings.Join(session.Scopes, " "),
 		SessionID: session.Top(), ExternalID: u.ExternalID,
-	}}, err
+	})
+	answer.Name, answer.Email = profile.Name, profile.Email
+	return answer, nil
 }
 
 // inspectAPIKey answers only the product, so that a tenant's own app never takes a key for one of its tokens.

@@ -67,7 +67,7 @@ func Prepare(t *models.Tenant, in Input) (key *models.APIKey, secret string, err
 	if key.Name, err = text.Name("name", in.Name); err != nil {
 		return nil, "", err
 	}
-	if i := slices.IndexFunc(in.Roles, func(name string) bool { return models.Role(name).IsOwn() || models.Role(name).IsAuditor() }); i >= 0 {
+	if slices.ContainsFunc(in.Roles, func(name string) bool { return models.Role(name).IsOwn() || models.Role(name).IsAuditor() }) {
 		return nil, "", fault.Invalid("roles", "An API key is for the product, so it can hold neither tenant-admin, tenant-auditor nor a platform role.")
 	}
 	if key.Roles, err = users.CheckRoles(t, in.Roles); err != nil {

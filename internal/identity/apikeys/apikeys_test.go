@@ -104,6 +104,25 @@ func TestAKeyIsLimitedAuditedAndEnded(t *testing.T) {
 	assert.EqualValues(t, 3, testkit.Must(p.DB.Events(ctx, models.EventFilter{Within: acme.Path, Action: "api_key"}, models.Page{Limit: 9}))(t).Total)
 }
 
+func TestAnIntrospectedKeyHasNoClientAndNoScope(t *testing.T) {
+	t.Parallel()
+	p, anonymous := testkit.ServedParts(t)
+	key, secret := add(p, p.Tenant("acme", nil), apikeys.Input{})
+	service, password, err := p.Identity.Clients.Prepare(p.Platform, false, clients.Edit{Name: new("App"), Roles: &[]string{"platform-service"}})
+	require.NoError(t, err)
+	require.NoError(t, p.Identity.Clients.Add(t.Context(), service))
+	introspect := func(token string) testkit.Answer {
+		return anonymous.Form(p.Config.PublicURL+"/introspect", "client_id", string(service.ID), "client_secret", password, "token", token)
+	}
+
+	ofKey := string(introspect(secret).Has("sub", string(key.ID)).Body)
+	assert.NotContains(t, ofKey, `"client_id"`)
+	assert.NotContains(t, ofKey, `"scope"`)
+
+	issued := testkit.Must(p.Identity.Tokens.ForClient(t.Context(), p.Platform, service))(t)
+	introspect(issued.Access).Has("client_id", string(service.ID)).Has("scope", "platform-service")
+}
+
 func TestAWarmCheckCostsNoQuery(t *testing.T) {
 	t.Parallel()
 	relay := testkit.Must(lab.StartRelay(t.Context(), testkit.Postgres(t)))(t)
