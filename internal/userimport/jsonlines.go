@@ -23,7 +23,7 @@ func readJSONLines(content string, each func(record) error) (warnings []string, 
 	number, first := 0, true
 	for line := range strings.Lines(content) {
 		number++
-		// Files that were joined have their marks between the lines.
+		// Files that were joined have byte order marks and end-of-file marks between the lines.
 		if line = strings.TrimSpace(strings.Trim(line, "\ufeff\x1a")); line == "" {
 			continue
 		}

@@ -34,7 +34,7 @@ func Decode(raw []byte, encoding string) (f File, err error) {
 	return f, err
 }
 
-// likeJSON also finds an array of objects, which is then refused with its cure, and objects below a first line that is broken.
+// likeJSON also finds an array of objects, which is then refused with advice on converting it, and objects below a first line that is broken.
 var likeJSON = regexp.MustCompile(`^[\s\[]*\{|\n\{ ?"\w+" ?:`)
 
 func (f File) read(each func(record) error) (warnings []string, err error) {

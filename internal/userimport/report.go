@@ -31,8 +31,11 @@ func (s *Service) Progress(ctx context.Context, id models.JourneyID) (imports.Re
 	var faults []models.UserResult
 	for after := 0; len(faults) < min(tally.Failed, maxFaults); {
 		batches, err := s.DB.BatchFaults(ctx, id, after)
-		if len(batches) == 0 {
+		if err != nil {
 			return imports.Report{}, err
+		}
+		if len(batches) == 0 {
+			break
 		}
 		for _, b := range batches {
 			faults, after = append(faults, b.Faults...), b.Number

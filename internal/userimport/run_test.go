@@ -191,3 +191,13 @@ func TestARowTakesNoRoleFromSomebodyWhoseSeatIsNotCountedYet(t *testing.T) {
 	assert.Equal(t, "auditor editor", roles(s.user(s.acme, "sam@acme.example")))
 	assert.Equal(t, []models.Role{"editor"}, s.user(s.acme, "kim@acme.example").WaitingRoles())
 }
+
+func TestAReportKeepsItsCountsIfFaultsCannotBeListed(t *testing.T) {
+	s := newSite(t)
+	id := s.start(header + "acme,sam@acme.example,,,,,")
+	s.await(id)
+	counted := &models.UserBatch{ID: "counted", ImportID: id, Number: 2, UserTally: models.UserTally{Size: 1, Failed: 1}}
+	require.NoError(t, s.DB.Create(s.ctx(), counted))
+
+	assert.Equal(t, [4]int{1, 0, 0, 1}, outcome(s.await(id)))
+}
