@@ -87,7 +87,7 @@ func (s *server) revisit(c *visit, login *models.Login, b sessions.Browser) erro
 		return s.resume(c, anew(login), b)
 	}
 	// The client has used its state, and would take a second code for a forgery.
-	s.show(c, http.StatusOK, "message", view{Title: "sign-in.done", Message: "sign-in.done.about", Next: link{s.wayOn(c).URL, "sign-in.back"}})
+	s.show(c, http.StatusOK, "message", view{Title: "sign-in.done", Message: "sign-in.done.about", Next: link{s.restartLink(c).URL, "sign-in.back"}})
 	return nil
 }
 

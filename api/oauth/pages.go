@@ -102,7 +102,7 @@ func (s *server) page(handle func(*visit) error) gin.HandlerFunc {
 				refusal = fault.New(fault.Internal, "internal_error", "Something went wrong. Try again in a moment.")
 			}
 		}
-		shown := view{Title: "sign-in.failed", Problem: refusal, Next: s.wayOn(v)}
+		shown := view{Title: "sign-in.failed", Problem: refusal, Next: s.restartLink(v)}
 		if strings.HasSuffix(c.FullPath(), "/logout") {
 			shown.Title, shown.Next = "sign-out.failed", link{v.issuer + "/logout", "sign-out.button"}
 		}
@@ -114,8 +114,8 @@ func (s *server) page(handle func(*visit) error) gin.HandlerFunc {
 	}
 }
 
-// wayOn leads from a sign-in that is over to its app, or else to the product. Either starts another.
-func (s *server) wayOn(c *visit) link {
+// restartLink leads from a sign-in that is over to its app, or else to the product. Either starts another sign-in.
+func (s *server) restartLink(c *visit) link {
 	next := link{c.issuer + "/login", "sign-in.again"}
 	to, err := url.Parse(c.request.RedirectURI)
 	if err == nil && strings.HasPrefix(to.Scheme, "http") && c.clientID != models.BuiltInClient {

@@ -10,7 +10,7 @@ import (
 // askedBy ties a challenge to a form, which is itself tied to one browser and one sign-in.
 func askedBy(sessionCode string) passkeys.Asked { return passkeys.Asked{"sign-in", sessionCode} }
 
-// offerPasskey lets a page's form be answered with one of some passkeys, or with none given with any.
+// offerPasskey lets a page's form be answered with one of the given passkeys. If none is given, any passkey will do.
 func (s *server) offerPasskey(c *visit, v *view, only ...models.Passkey) error {
 	options, err := s.Identity.Passkeys.Request(c.tenant, askedBy(v.Form.SessionCode), only...)
 	v.Passkey = string(options)

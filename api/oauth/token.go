@@ -17,13 +17,13 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-func tokenResponse(tokens tokens.Tokens, err error) (*op.Response, error) {
+func tokenResponse(issued tokens.Tokens, err error) (*op.Response, error) {
 	if err != nil {
 		return nil, protocolError(err)
 	}
 	return op.NewResponse(oidc.AccessTokenResponse{
-		AccessToken: tokens.Access, TokenType: oidc.BearerToken, RefreshToken: tokens.Refresh, IDToken: tokens.ID,
-		ExpiresIn: seconds(tokens.ExpiresIn), Scope: strings.Fields(tokens.Scope),
+		AccessToken: issued.Access, TokenType: oidc.BearerToken, RefreshToken: issued.Refresh, IDToken: issued.ID,
+		ExpiresIn: seconds(issued.ExpiresIn), Scope: strings.Fields(issued.Scope),
 	}), nil
 }
 
@@ -82,10 +82,10 @@ func (s *server) TokenExchange(ctx context.Context, r *op.ClientRequest[oidc.Tok
 	if err != nil {
 		return nil, err
 	}
-	tokens, err := s.Identity.Tokens.Exchange(ctx, operator, rowOf(r.Client), target, in.Audience)
+	issued, err := s.Identity.Tokens.Exchange(ctx, operator, rowOf(r.Client), target, in.Audience)
 	return op.NewResponse(oidc.TokenExchangeResponse{
-		AccessToken: tokens.Access, IssuedTokenType: oidc.AccessTokenType, TokenType: oidc.BearerToken,
-		ExpiresIn: seconds(tokens.ExpiresIn), Scopes: strings.Fields(tokens.Scope),
+		AccessToken: issued.Access, IssuedTokenType: oidc.AccessTokenType, TokenType: oidc.BearerToken,
+		ExpiresIn: seconds(issued.ExpiresIn), Scopes: strings.Fields(issued.Scope),
 	}), protocolError(err)
 }
 

@@ -15,7 +15,7 @@ type Databases map[string]*sql.DB
 
 // InSchema is the package's InSchema, in the database that has the tenant's schema.
 func (d Databases) InSchema(ctx context.Context, t Tenant, fn func(*sql.Tx) error) error {
-	name := cmp.Or(t.Database, DefaultDatabase) // An earlier Tenantry names none.
+	name := cmp.Or(t.Database, DefaultDatabase) // A Tenantry that knows only one database sends no name.
 	db := d[name]
 	if db == nil {
 		return fmt.Errorf("workload: this service has no connection to the database %q; give it that database's URL", name)

@@ -16,7 +16,7 @@ type link struct{ URL, Label string }
 
 func wantsPage(r *http.Request) bool { return strings.Contains(r.Header.Get("Accept"), "text/html") }
 
-// refuse gives a browser a page with a way on, and a program a line of text.
+// refuse gives a browser a page with a link to go on by, and a program a line of text.
 func refuse(w http.ResponseWriter, r *http.Request, status int, message string, next link) {
 	if wantsPage(r) {
 		showRefusal(w, status, message, next)

@@ -25,7 +25,7 @@ const (
 	maxRenewingBody = 64 << 10
 )
 
-// session is a browser's. It is kept in a sealed cookie, whose fields are those of earlier releases.
+// session is a browser's. It is kept in a sealed cookie that replicas of other releases read too, so no field may be renamed.
 type session struct {
 	// Refresh names the session to Tenantry. It works until the browser has come back with its successor, so losing an answer loses nothing.
 	Refresh string
@@ -72,7 +72,7 @@ func (s *Service) resume(w http.ResponseWriter, r *http.Request, t Tenant) (User
 	s.assume(stored.Refresh, stored.User, stored.ExpiresAt.Add(-outage))
 	st, err := s.standings.get(r.Context(), stored.Refresh, standingAge, func(ctx context.Context) (standing, error) {
 		if time.Now().After(stored.CheckAt) {
-			// A renewal writes, so it fails on a read-only database, where a question does not.
+			// A renewal writes, so it fails on a read-only database. Introspection still works there.
 			if st, err := s.renew(ctx, t, stored.Refresh); err == nil {
 				return st, nil
 			}

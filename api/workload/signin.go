@@ -113,7 +113,8 @@ func (s *Service) loadAttempt(r *http.Request, t Tenant) (attempt, bool) {
 	return attempt{verifier.Value, nonceOf(verifier.Value), string(next), c}, ok
 }
 
-// olderState is a state of release cd5481d, which named a cookie after it. The session's name is none.
+// olderState matches the state of a sign-in that a replica built on release cd5481d has begun. Its cookie is named after the state.
+// The pattern keeps a state from naming another cookie, such as the session's.
 var olderState = regexp.MustCompile(`^[A-Z2-7]{26}$`)
 
 func (s *Service) loadOlderAttempt(r *http.Request, t Tenant, state string) (a attempt, ok bool) {
@@ -123,7 +124,8 @@ func (s *Service) loadOlderAttempt(r *http.Request, t Tenant, state string) (a a
 		return a, false
 	}
 	plain, ok := s.unseal(forCookie(t, a.cookie), sent.Value)
-	return a, ok && json.Unmarshal(plain, &a) == nil
+	ok = ok && json.Unmarshal(plain, &a) == nil
+	return a, ok
 }
 
 // finish gives the browser its session. It returns the path to go on to, or to start again at.

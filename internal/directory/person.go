@@ -11,7 +11,7 @@ import (
 )
 
 // entryOf returns what has changed for the tenant's user between two states of their attributes. was is nil for a new one.
-// So what an admin or the person has changed since stays, until the directory has news of it.
+// So what an admin or the person has changed since stays, until the directory sends another value.
 func entryOf(d models.DirectoryID, was, is resource.Object) (e users.Entry, err error) {
 	e.Directory = d
 	if active, said := is["active"].(bool); said {

@@ -99,7 +99,7 @@ func (c claims) person(idp *models.IdentityProvider) (subject string, p users.Pe
 	if p.Email, p.Verified = c.token.email(idp); p.Email == "" {
 		p.Email, p.Verified = c.userinfo.email(idp)
 	}
-	if p.Email == "" && c.unanswered.passing() {
+	if p.Email == "" && c.unanswered.temporary() {
 		return "", p, broken("idp_userinfo_failed", "The ID token has no usable email and the provider's userinfo did not answer, so the email is unknown. Try again.")
 	}
 	// A private Google account can have a verified address at any domain. Only a Workspace's has the claim hd.

@@ -7,7 +7,7 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// endWhatChangeTakes ends what a provider gave as it was, and would not give as it is.
+// endWhatChangeTakes ends the sessions, passkeys, roles and ties that a provider's old settings gave, and its new ones would not.
 func (s *Service) endWhatChangeTakes(ctx context.Context, was, is *models.IdentityProvider) error {
 	var err error
 	switch {
@@ -29,7 +29,8 @@ func (s *Service) endWhatChangeTakes(ctx context.Context, was, is *models.Identi
 	return s.announceLostRoles(ctx, was)
 }
 
-// announceLostRoles takes the first batch, which in most tenants is all of it. So those wait for no large tenant's, which the workers take.
+// announceLostRoles audits the first batch of the users who have lost roles, and leaves the rest to the workers.
+// In most tenants one batch is all, so their events never wait behind those of a large tenant.
 func (s *Service) announceLostRoles(ctx context.Context, idp *models.IdentityProvider) error {
 	_, err := s.users.AnnounceLostRoles(ctx, idp.TenantID)
 	return err
@@ -64,7 +65,7 @@ func (s *Service) endUnmapped(ctx context.Context, was, is *models.IdentityProvi
 	return nil
 }
 
-// admitsAllOf reports whether everyone who came through a provider as it was could come through it as it is.
+// admitsAllOf reports whether a provider's new settings let in everyone whom its old ones did.
 func admitsAllOf(is, was *models.IdentityProvider) bool {
 	now, before := is.AllowedEmailDomains, was.AllowedEmailDomains
 	narrowed := len(now) > 0 && (len(before) == 0 || slices.ContainsFunc(before, func(domain string) bool { return !slices.Contains(now, domain) }))

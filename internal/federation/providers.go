@@ -97,6 +97,7 @@ func (s *Service) Change(ctx context.Context, t *models.Tenant, idp *models.Iden
 	})
 }
 
+// takeEffect ends the sessions that began with a password, if the provider is now required.
 func (s *Service) takeEffect(ctx context.Context, idp *models.IdentityProvider) error {
 	if !idp.Enabled || !idp.Required {
 		return nil
@@ -123,7 +124,7 @@ func (s *Service) Remove(ctx context.Context, idp *models.IdentityProvider) erro
 	})
 }
 
-// apply needs the license only for enabling, so that a provider can be repaired under any license.
+// apply checks an edit and applies it. It needs the license only for enabling, so that a provider can be repaired under any license.
 func (s *Service) apply(ctx context.Context, t *models.Tenant, idp *models.IdentityProvider, edit Edit) (err error) {
 	was := *idp
 	if edit.Protocol != "" && edit.Protocol != idp.Protocol {

@@ -38,8 +38,8 @@ type unanswered struct {
 	status int
 }
 
-// passing reports whether asking again later may help. Some providers refuse userinfo for good.
-func (u *unanswered) passing() bool {
+// temporary reports whether asking again later may help. Some providers refuse userinfo for good.
+func (u *unanswered) temporary() bool {
 	return u != nil && (u.status == 0 || u.status == http.StatusRequestTimeout || u.status == http.StatusTooManyRequests || u.status >= http.StatusInternalServerError)
 }
 

@@ -125,7 +125,7 @@ func (s *Service) sealTrial(trial Trial) kms.Sealed {
 	return s.kms.Seal(kms.ForTrial, string(encoded))
 }
 
-// openTrial takes a row whose answer is being redeemed just now for pending.
+// openTrial unseals a trial. While the provider's answer is being redeemed the row holds none, which counts as pending.
 func (s *Service) openTrial(login *models.Login) (Trial, error) {
 	trial := Trial{ID: login.ID, ExpiresAt: login.ExpiresAt, Status: TrialPending}
 	encoded, err := s.kms.OpenOfLogin(kms.ForTrial, login.Trial)

@@ -21,7 +21,7 @@ import (
 var (
 	// errNotListening is tried again, since the replica that queued the notice may have a newer product file.
 	errNotListening = errors.New("this worker's product file has no address for it")
-	// errInvalidLogout is final: the specification has only what may pass sent again.
+	// errInvalidLogout is final: the specification has a logout sent again only after a failure that may be temporary.
 	errInvalidLogout = errors.New("HTTP 400: the logout token was refused")
 )
 

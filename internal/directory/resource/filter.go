@@ -157,7 +157,7 @@ func (f *Filter) MembersNamed() (ids []string, err error) {
 	return ids, nil
 }
 
-// seed returns the element that a filter describes, or nil unless it consists of eq and and.
+// seed returns the element that a filter describes, or nil unless its only operators are "eq" and "and".
 func (f *Filter) seed() Object {
 	if f.op == equal && f.value != nil {
 		return Object{f.path[0].name: f.value}

@@ -82,7 +82,8 @@ func (k *Kind) Encode(o Object) (string, error) {
 func Stored(encoded string) (o Object, err error) {
 	decoder := json.NewDecoder(strings.NewReader(encoded))
 	decoder.UseNumber()
-	return o, decoder.Decode(&o)
+	err = decoder.Decode(&o)
+	return o, err
 }
 
 // SchemasOf returns the ids of the schemas that a resource uses.

@@ -59,7 +59,8 @@ func (s *Service) RemovePasskey(ctx context.Context, p *tokens.Principal, id mod
 	return s.Users.RemovePasskey(ctx, p.Tenant, models.UserID(p.Subject), id)
 }
 
-// basisOf returns what a locked caller's new passkey rests on. It holds that, so that nothing can end it and miss the passkey.
+// basisOf returns the password or the provider that a locked caller's new passkey depends on, and will end with.
+// It locks the tenant's sign-in methods, so that a provider cannot be removed meanwhile and leave the passkey behind.
 func (s *Service) basisOf(ctx context.Context, p *tokens.Principal, u *models.User) (basis models.PasskeyBasis, err error) {
 	methods, err := s.DB.HoldSignInMethods(ctx, p.Tenant)
 	if err != nil {

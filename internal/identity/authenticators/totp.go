@@ -55,10 +55,16 @@ type Enrolment struct {
 
 // Enrolment describes a sealed secret of a user's.
 func (s *Service) Enrolment(t *models.Tenant, u *models.User, sealed kms.Sealed) (e Enrolment, err error) {
-	email, emailErr := s.KMS.OpenEmail(u.Email)
-	secret, secretErr := s.KMS.Open(kms.ForTOTP, sealed)
+	email, err := s.KMS.OpenEmail(u.Email)
+	if err != nil {
+		return e, err
+	}
+	secret, err := s.KMS.Open(kms.ForTOTP, sealed)
+	if err != nil {
+		return e, err
+	}
 	raw, err := totpEncoding.DecodeString(secret)
-	if err = cmp.Or(emailErr, secretErr, err); err != nil {
+	if err != nil {
 		return e, err
 	}
 	key, err := totp.Generate(totp.GenerateOpts{Issuer: strings.ReplaceAll(s.Config.Product.Title(), ":", "") + " " + t.Slug, AccountName: cmp.Or(string(email), u.DisplayName, string(u.ID)), Secret: raw})

@@ -15,7 +15,7 @@ type Service struct {
 	DB      *models.DB
 	KMS     *kms.KMS
 	Tenancy *tenancy.Service
-	// Passwords has the places for work that fills a core, as making an RSA key does.
+	// Passwords bounds how much work that fills a core runs at once. Making an RSA key is such work.
 	Passwords *passwords.Service
 
 	cache *state.Cache[models.TenantID, []signingKey]

@@ -43,7 +43,7 @@ func (s *Service) Offer(ctx context.Context, t *models.Tenant, u *models.User, t
 	}
 	// Browsers list passkeys by name, and tenants on one host share that list.
 	name := cmp.Or(string(email), u.DisplayName, string(u.ID)) + " (" + t.Slug + ")"
-	offer, _, err := party.BeginRegistration(holder{id: u.ID, name: name, label: name}, webauthn.WithExclusions(descriptors(had)))
+	offer, _, err := party.BeginRegistration(holder{id: u.ID, name: name}, webauthn.WithExclusions(descriptors(had)))
 	if err != nil {
 		return nil, err
 	}

@@ -81,7 +81,7 @@ func refuse(ctx context.Context, cause error) error {
 	return ErrRefused
 }
 
-// Asked says who a challenge is given to, in parts that only they can bring again.
+// Asked ties a challenge to whoever is given it, by values that only they can present again, such as their session's id.
 type Asked []string
 
 func (s *Service) newChallenge(to Asked, life time.Duration) []byte {
@@ -105,14 +105,14 @@ func (s *Service) spendChallenge(ctx context.Context, to Asked, encoded string) 
 
 // holder is a user as the library sees them.
 type holder struct {
-	id          models.UserID
-	name, label string
-	passkeys    []models.Passkey
+	id       models.UserID
+	name     string
+	passkeys []models.Passkey
 }
 
 func (h holder) WebAuthnID() []byte          { return []byte(h.id) }
 func (h holder) WebAuthnName() string        { return h.name }
-func (h holder) WebAuthnDisplayName() string { return h.label }
+func (h holder) WebAuthnDisplayName() string { return h.name }
 
 func (h holder) WebAuthnCredentials() (credentials []webauthn.Credential) {
 	for _, p := range h.passkeys {

@@ -17,7 +17,7 @@ import (
 // signInLife lets a sign-in page stay open for a working day.
 const signInLife = 12 * time.Hour
 
-// Request returns the options of navigator.credentials.get. They admit some passkeys, or with none given any.
+// Request returns the options of navigator.credentials.get. They admit only the given passkeys, or any if none is given.
 func (s *Service) Request(t *models.Tenant, to Asked, only ...models.Passkey) (json.RawMessage, error) {
 	party, err := s.party(t)
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 	"github.com/tenantry/tenantry/models"
 )
 
-// SignOut ends a session of a tenant, with all that came of it, on its own person's word. One that has ended is no error.
+// SignOut ends a session of a tenant, and the sessions that it has given clients, because its person asks for that. One that has ended is no error.
 func (s *Service) SignOut(ctx context.Context, t *models.Tenant, id models.LoginID) error {
 	session, err := models.Owned[models.Session](ctx, s.DB, t.ID, id)
 	if fault.Is(err, fault.NotFound) {

@@ -52,7 +52,8 @@ func (s *Service) NewCodes(login *models.Login) (given RecoveryCodes, err error)
 	if encoded == "" {
 		return given, err
 	}
-	return given, json.Unmarshal([]byte(encoded), &given)
+	err = json.Unmarshal([]byte(encoded), &given)
+	return given, err
 }
 
 func (s *Service) spendCode(ctx context.Context, login *models.Login, u *models.User, code string) (given RecoveryCodes, err error) {

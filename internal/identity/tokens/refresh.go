@@ -151,12 +151,17 @@ func (s *Service) Refresh(ctx context.Context, t *models.Tenant, c *models.Clien
 	return s.sessionTokens(ctx, t, g)
 }
 
+// lockRefreshToken reads a token's row under its session's lock, which it takes by a write that changes nothing.
+func (s *Service) lockRefreshToken(ctx context.Context, session *models.Session, token kms.Digest) (*models.RefreshToken, error) {
+	if err := s.DB.ExtendSession(ctx, session.ID, session.ExpiresAt); err != nil {
+		return nil, err
+	}
+	return models.Get[models.RefreshToken](ctx, s.DB, token)
+}
+
 // spendRefreshToken reports whether this is the token's first use, or within the grace after it.
 func (s *Service) spendRefreshToken(ctx context.Context, c *models.Client, session *models.Session, refresh string) (bool, error) {
-	if err := s.DB.ExtendSession(ctx, session.ID, session.ExpiresAt); err != nil { // For its lock.
-		return false, err
-	}
-	row, err := models.Get[models.RefreshToken](ctx, s.DB, kms.DigestOf(refresh))
+	row, err := s.lockRefreshToken(ctx, session, kms.DigestOf(refresh))
 	if err != nil {
 		return false, err
 	}

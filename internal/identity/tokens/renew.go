@@ -42,10 +42,7 @@ func (s *Service) Renew(ctx context.Context, t *models.Tenant, c *models.Client,
 
 // addSuccessor reports whether a token may still be used. If so it stores the next one, and spends those that came before.
 func (s *Service) addSuccessor(ctx context.Context, session *models.Session, token, next kms.Digest) (bool, error) {
-	if err := s.DB.ExtendSession(ctx, session.ID, session.ExpiresAt); err != nil { // For its lock.
-		return false, err
-	}
-	row, err := models.Get[models.RefreshToken](ctx, s.DB, token)
+	row, err := s.lockRefreshToken(ctx, session, token)
 	if err != nil {
 		return false, err
 	}
