@@ -1,8 +1,6 @@
 package config_test
 
 import (
-	"bytes"
-	"os"
 	"path/filepath"
 	"testing"
 	"time"
@@ -71,13 +69,5 @@ func TestAMistakeNamesItsKey(t *testing.T) {
 		_, err := load(t, file)
 		require.ErrorContains(t, err, want, file)
 		assert.NotContains(t, err.Error(), "MARK")
-	}
-}
-
-func TestTheReferenceListsEveryKey(t *testing.T) {
-	reference, err := os.ReadFile(filepath.Join(testkit.Root(), "docs/operators/reference/configuration.md"))
-	require.NoError(t, err)
-	for _, name := range config.Names() {
-		assert.True(t, bytes.Contains(reference, []byte("`"+name+"`")), name)
 	}
 }

@@ -94,12 +94,12 @@ func TestProcessesOfTheManualsBackupAndRestore(t *testing.T) {
 	connect(t, before.url("postgres", "workload"), "GRANT ALL ON adopted.tickets TO notes", "GRANT legacy TO tenantry")
 	assert.Regexp(t, `ok +services' tables\s+ok +rights for a dump\s+ok +locks for a dump`, doctor(0))
 
-	before.shell(dir, manualBlocks(t, "operators/deployment.md", "sh", "$OLD_DATABASE_URL"), "OLD_DATABASE_URL="+d.Config["database.url"], "OLD_WORKLOAD_URL="+d.Config["workload.database.url"])
+	before.shell(dir, manualBlocks(t, "operators/backup.md", "sh", "$OLD_DATABASE_URL"), "OLD_DATABASE_URL="+d.Config["database.url"], "OLD_WORKLOAD_URL="+d.Config["workload.database.url"])
 	server.Kill()
 	notes.Kill()
 	before.Close()
 	d.Config["database.url"], d.Config["workload.database.url"] = after.url("tenantry", "platform"), after.url("tenantry", "workload")
-	after.shell(dir, manualBlocks(t, "operators/deployment.md", "sh", "$NEW_DATABASE_URL"), "NEW_DATABASE_URL="+d.Config["database.url"], "NEW_WORKLOAD_URL="+d.Config["workload.database.url"])
+	after.shell(dir, manualBlocks(t, "operators/backup.md", "sh", "$NEW_DATABASE_URL"), "NEW_DATABASE_URL="+d.Config["database.url"], "NEW_WORKLOAD_URL="+d.Config["workload.database.url"])
 	server.Env, notes.Env = d.Env(), []string{"NOTES_DATABASE_URL=" + after.url("notes", "workload")}
 	require.NoError(t, server.Start(t.Context()))
 	require.NoError(t, notes.Start(t.Context()))

@@ -59,8 +59,8 @@ func awaitReady(t testing.TB, serverURL string) {
 	testkit.Eventually(t, serverURL+" is ready", func() bool { return readiness(t, serverURL) == http.StatusOK })
 }
 
-// TestProcessesOfTheDeploymentPage follows the page's own commands and files, with only their hosts and paths replaced.
-func TestProcessesOfTheDeploymentPage(t *testing.T) {
+// TestProcessesOfTheInstallPage follows the page's own commands and files, with only their hosts and paths replaced.
+func TestProcessesOfTheInstallPage(t *testing.T) {
 	bin := testkit.Bin(t)
 	t.Parallel()
 	testkit.Postgres(t)
@@ -70,7 +70,7 @@ func TestProcessesOfTheDeploymentPage(t *testing.T) {
 	local := strings.NewReplacer("/etc/tenantry", dir, "/usr/local/bin", bin, "https://cp.example.com", "http://"+address,
 		"127.0.0.1:5432", postgres.Address(), "sudo -u tenantry ", bin+"/").Replace
 	block := func(language, holding string) string {
-		return local(manualBlocks(t, "operators/deployment.md", language, holding))
+		return local(manualBlocks(t, "operators/install.md", language, holding))
 	}
 
 	postgres.shell(dir, "psql --set ON_ERROR_STOP=1 '"+postgres.url("postgres", "postgres")+"' <<'END'\n"+block("sql", "OWNER tenantry")+"CREATE ROLE notes LOGIN;\nEND")
@@ -108,9 +108,9 @@ func TestProcessesOfTheDeploymentPage(t *testing.T) {
 	// The dump has none of Temporal's tables, and a start on the restored database makes them anew.
 	admin, own := postgres.url("postgres", "postgres"), postgres.url("tenantry", "tenantry")
 	connect(t, admin, "GRANT notes TO tenantry")
-	postgres.shell(dir, block("sh", "--file tenantry.dump"), "DATABASE_URL="+own)
+	postgres.shell(dir, manualBlocks(t, "operators/backup.md", "sh", "--file tenantry.dump"), "DATABASE_URL="+own)
 	connect(t, admin, "DROP DATABASE tenantry WITH (FORCE)", "CREATE DATABASE tenantry OWNER tenantry")
-	postgres.shell(dir, block("sh", "--list tenantry.dump"), "DATABASE_URL="+own)
+	postgres.shell(dir, manualBlocks(t, "operators/backup.md", "sh", "--list tenantry.dump"), "DATABASE_URL="+own)
 	require.Empty(t, testkit.Must(lab.Query(t.Context(), own, `SELECT nspname FROM pg_namespace WHERE nspname LIKE '%temporal%'`))(t))
 	require.NoError(t, server.Start(t.Context()))
 	awaitReady(t, d.URL)
