@@ -2,7 +2,9 @@ package models_test
 
 import (
 	"cmp"
+	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -84,4 +86,13 @@ func TestALinkFromBeforeGetsItsProvidersSubjectClaim(t *testing.T) {
 	testkit.Must(lab.Query(t.Context(), p.Config.DatabaseURL, backfill))(t)
 	claims := testkit.Must(lab.Query(t.Context(), p.Config.DatabaseURL, "SELECT claim FROM federated_identities ORDER BY issuer"))(t)
 	assert.Equal(t, []string{"oid", "sub", "sub"}, claims)
+}
+
+// A database skips a number that it has passed, so two branches must not end up with the same one.
+func TestMigrationsAreNumberedInOneRow(t *testing.T) {
+	files := testkit.Must(filepath.Glob("migrations/*.sql"))(t)
+	require.NotEmpty(t, files)
+	for i, file := range files {
+		require.Regexp(t, fmt.Sprintf("^%05d_", i+1), filepath.Base(file))
+	}
 }

@@ -83,7 +83,7 @@ func installLicense(ctx context.Context, r *run, args []string) error {
 func describeLicense(l *rest.License) table {
 	t := table{{"License", l.Status}}
 	if !l.Enforced {
-		t[0][1] += ", and none is needed"
+		t[0][1] += ", which is fine: this build needs no license"
 	}
 	if l.ExpiresAt != nil {
 		t = append(t, []string{"Customer", orDash(l.CustomerID)}, []string{"Expires", fmt.Sprintf("%s (days left: %d)", date(*l.ExpiresAt), *l.DaysToExpiry)})

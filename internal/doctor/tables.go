@@ -26,7 +26,7 @@ func (e *examination) examineTables(ctx context.Context, d *databases.Database, 
 		}
 	}
 	if len(roles) > 0 {
-		const cure = "After a restore with --no-owner or --no-acl, restore again as the manual's page on deployment says. Or give the tables to the service's role, with ALTER TABLE … OWNER TO."
+		const cure = "After a restore with --no-owner or --no-acl, restore again as the manual's page on backups says. Or give the tables to the service's role, with ALTER TABLE … OWNER TO."
 		e.check(ctx, about("services' tables", d), cure, func(ctx context.Context) error { return checkServicesRights(ctx, workload, roles, allHaveRoles) })
 	}
 	e.check(ctx, about("rights for a dump", d), "GRANT the role that owns the table TO the user of "+d.URLKey()+", unless another user makes the dumps.", func(ctx context.Context) error {

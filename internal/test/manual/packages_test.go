@@ -6,8 +6,8 @@ import (
 	"testing"
 )
 
-func TestTheArchitecturePageNamesEveryPackage(t *testing.T) {
-	const page = "docs/contributors/reference/architecture.md"
+func TestThePageOfPackagesNamesEach(t *testing.T) {
+	const page = "docs/contributors/reference/packages.md"
 	var folders []string
 	for _, file := range files(t) {
 		if path.Ext(file) == ".go" && !strings.Contains(file, "/testdata/") {
