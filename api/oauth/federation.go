@@ -11,6 +11,7 @@ import (
 	"github.com/tenantry/tenantry/internal/fault"
 	"github.com/tenantry/tenantry/internal/federation"
 	"github.com/tenantry/tenantry/internal/identity/sessions"
+	"github.com/tenantry/tenantry/internal/identity/users"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -32,12 +33,12 @@ func (s *server) startFederation(c *visit) error {
 	}
 	idp, err := s.enabledProvider(c, c.PostForm("idp"))
 	if err != nil {
-		return s.federationFailed(c, login, err)
+		return s.federationFailed(c, login, "", err)
 	}
 	login.Request.AskWho = c.cookie(c.askWhoCookie()) != ""
 	to, trip, err := s.Federation.Begin(c.ctx, c.tenant, idp, login)
 	if err != nil {
-		return s.federationFailed(c, login, err)
+		return s.federationFailed(c, login, "", err)
 	}
 	if login.Trip, err = s.Federation.SealTrip(trip); err != nil {
 		return err
@@ -78,8 +79,15 @@ func (s *server) finishFederation(c *visit) error {
 	if err := s.DB.SpendTrip(c.ctx, login); err != nil {
 		return err
 	}
-	if err := s.admitFederated(c, login, trip, answer); err != nil {
-		return s.federationFailed(c, login, err)
+	u, proof, err := s.admitFederated(c, login, trip, answer)
+	if err == nil {
+		err = s.identified(c, login, u, proof)
+	}
+	switch {
+	case errors.Is(err, users.ErrDisabled) && u != nil: // An admin will look for this refusal by the user.
+		return s.federationFailed(c, login, u.ID, err)
+	case err != nil:
+		return s.federationFailed(c, login, "", err)
 	}
 	return nil
 }
@@ -92,28 +100,25 @@ func (s *server) finishTrial(c *visit, login *models.Login, answer federation.An
 	return err
 }
 
-func (s *server) admitFederated(c *visit, login *models.Login, trip federation.Trip, answer federation.Answer) error {
+func (s *server) admitFederated(c *visit, login *models.Login, trip federation.Trip, answer federation.Answer) (u *models.User, proof models.Proof, err error) {
 	idp, err := s.enabledProvider(c, trip.ProviderID)
 	switch {
 	case err != nil:
-		return err
+		return nil, proof, err
 	case !c.tenant.Active():
-		return sessions.ErrTenantOff
+		return nil, proof, sessions.ErrTenantOff
 	}
-	u, proof, err := s.Federation.Finish(c.ctx, c.tenant, idp, login, trip, answer)
-	if err != nil {
-		return err
-	}
-	if login.Request.AskWho {
+	u, proof, err = s.Federation.Finish(c.ctx, c.tenant, idp, login, trip, answer)
+	if err == nil && login.Request.AskWho {
 		c.setCookie(c.askWhoCookie(), "", -time.Second)
 	}
-	return s.identified(c, login, u, proof)
+	return u, proof, err
 }
 
 // federationFailed audits a failure and shows the sign-in page again.
 // A stranger sees only the reason; the provider's test tells its admin the rest.
-func (s *server) federationFailed(c *visit, login *models.Login, err error) error {
-	refusal := fault.As(s.Identity.Sessions.Refuse(c.ctx, c.tenant, "", err))
+func (s *server) federationFailed(c *visit, login *models.Login, user models.UserID, err error) error {
+	refusal := fault.As(s.Identity.Sessions.Refuse(c.ctx, c.tenant, user, err))
 	if refusal == nil {
 		return err
 	}

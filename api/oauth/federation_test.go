@@ -179,6 +179,15 @@ func TestTheLogAndAMailNameAProviderThatChangesAnEmail(t *testing.T) {
 	assert.Equal(t, f.idp.ID, events.Rows[0].ActorID)
 }
 
+func TestTheLogNamesADisabledUserWhoComesThroughAProvider(t *testing.T) {
+	f := newFederated(t)
+	f.arrive(kim(nil))
+	require.NoError(t, f.DB.Update(t.Context(), &models.User{ID: f.user.ID, Disabled: true}, "disabled"))
+	assert.Equal(t, http.StatusForbidden, f.arrive(kim(nil)).Status)
+	events := testkit.Must(f.DB.Events(t.Context(), models.EventFilter{Within: f.tenant.Path, Outcome: models.Failure}, models.Page{Limit: 1}))(t)
+	assert.EqualValues(t, f.user.ID, events.Rows[0].Target)
+}
+
 func TestAnotherClaimDoesNotPassForALinksSubject(t *testing.T) {
 	f := newFederated(t)
 	f.arrive(kim(nil))

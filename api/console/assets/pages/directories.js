@@ -19,8 +19,10 @@ const OVERLAPS = { 0: "At once", 3600: "In an hour", 86400: "In a day", 604800: 
 const TOKEN = "The token that was shown once. Replace it if you no longer have it.";
 
 /** @param {string} token */
-const showToken = (token) =>
-  showOnce("The directory's token", "It is shown only now. Entra calls it “Secret Token”, and Okta “Authorization”.", token);
+function showToken(token) {
+  const about = "It is shown only now. Entra calls it “Secret Token”, and Okta “Authorization”. The base URL is on the directory's page.";
+  showOnce("The directory's token", about, token);
+}
 
 /** @param {string} address The list's. */
 function add(address) {

@@ -21,7 +21,7 @@ const keeper = (g) => (g.directoryId ? "A directory" : "Admins");
 async function create(t, address) {
   const roles = await roleChoice(t);
   const fields = [{ name: "name", label: "Name", required: true }, ...roles.fields([])];
-  ask("Create a group", "Each member has its roles, for as long as they are in it.", fields, "Create", async (values) => {
+  ask("Create a group", "Members have the group's roles for as long as they are in the group.", fields, "Create", async (values) => {
     await api("POST", address, roles.read(values));
     changed("Created.");
   });
@@ -46,7 +46,7 @@ async function edit(t, g, address) {
 /** @param {Tenant} t @param {Group} g @param {string} address */
 async function addMember(t, g, address) {
   /** @type {import("../forms.js").Field[]} */
-  const fields = [{ name: "email", label: "Email", type: "email", required: true, hint: "That of one of this tenant's users." }];
+  const fields = [{ name: "email", label: "Email", type: "email", required: true, hint: "The email of a user in this tenant." }];
   ask(`Add a member to ${g.name}`, await seatWarnings(t), fields, "Add", async ({ email }) => {
     const wanted = email.trim().toLowerCase();
     /** @type {{ data: User[] }} */
