@@ -40,7 +40,7 @@ func Read[T any](response *http.Response, err error) (*T, error) {
 	if response.StatusCode >= http.StatusMultipleChoices {
 		var refusal Error
 		if json.Unmarshal(body, &refusal) != nil || refusal.Error.Message == "" {
-			refusal.Error.Message = "the server answered " + response.Status + ", and not as Tenantry does"
+			refusal.Error.Message = "the server answered " + response.Status + ", which is not an answer of Tenantry's; check the address, and that Tenantry is running behind its proxy"
 		}
 		return nil, &Refusal{refusal.Error, response.StatusCode}
 	}

@@ -116,7 +116,7 @@ func (e *examination) examineTemporal(ctx context.Context, cfg *config.Config) {
 			release()
 		}
 	}()
-	if !e.check(ctx, "Temporal", "With tenantry-standalone, start `serve` on this host. Otherwise check temporal.address, temporal.tls.* and temporal.api-key; `tenantry migrate` creates the namespace.", func(ctx context.Context) error {
+	if !e.check(ctx, "Temporal", "With tenantry-standalone, repair any other failure first, and start `serve` on this host. Otherwise check temporal.address, temporal.tls.* and temporal.api-key; `tenantry migrate` creates the namespace.", func(ctx context.Context) error {
 		c, err := journey.Dial(cfg.Temporal, slog.New(slog.DiscardHandler), nil)
 		if err != nil {
 			return err
@@ -224,13 +224,13 @@ func (e *examination) examineSettings(ctx context.Context, a *api.Services) {
 		}
 		return nil
 	})
-	e.check(ctx, "secret backend", "Once setup is done, select another under Settings in the console. If it is down, mend it or its credential.", func(ctx context.Context) error {
+	e.check(ctx, "secret backend", "Select a production backend under Settings in the console. If the backend is down, repair it or its credential.", func(ctx context.Context) error {
 		if !s.Backend.Type.ProductionReady() {
 			return caution("it is for development only, so invites and signups are off")
 		}
 		return a.Secrets.Health(context.WithoutCancel(ctx), s.Backend.ID)
 	})
-	e.check(ctx, "mail", "Once setup is done, set the mail server under Settings in the console, and send a test message.", func(ctx context.Context) error {
+	e.check(ctx, "mail", "Set the mail server under Settings in the console, and send a test message.", func(ctx context.Context) error {
 		if s.Settings.Policy.Email == nil {
 			return caution("no mail server is set, so invites and signups are off")
 		}

@@ -32,7 +32,7 @@ func ensureInstallation(ctx context.Context, db *models.DB, keys *kms.KMS) (*mod
 	for _, key := range append(needed, models.RootKey{ID: installation.RootKeyID}) {
 		if !keys.Knows(key.ID) {
 			return nil, fmt.Errorf("wrong root key: kms.root-key-file holds key %s, but this database is sealed under key %s; "+
-				"until a rotation has completed, kms.previous-root-key-files must name the other", keys.KeyID(), key.ID)
+				"put that key's file back, or if a change of the key is under way, name it in kms.previous-root-key-files", keys.KeyID(), key.ID)
 		}
 	}
 	return installation, loadLastingKey(ctx, db, keys, installation)
