@@ -2452,7 +2452,7 @@ type ListRefusedMailsParams struct {
 	// Cursor The `nextCursor` of the page before, sent with the same filters. It replaces offset and order, and costs the same at any depth. Rows that come or go meanwhile make it skip or repeat no other. The total is not counted again, so it may be out of date until the last page.
 	Cursor *Cursor `form:"cursor,omitempty" json:"cursor,omitempty"`
 
-	// Q Part of a name, a slug or an address, in any case. A user's email must be whole, since it is stored sealed.
+	// Q Part of a name, a slug or an address, in any case. Among more than 10,000 tenants, one or two characters must begin a tenant's name or slug. A user's email must be whole, since it is stored sealed.
 	Q *Search `form:"q,omitempty" json:"q,omitempty"`
 
 	// CountUpTo Stops counting the total here, so that a first page costs the same at any size.
