@@ -81,13 +81,26 @@ func (s *Service) Change(ctx context.Context, hook *models.Webhook, edit Edit) e
 	if patch.Set(&overlap, edit.OverlapSeconds); hook.SecretRef != was.SecretRef {
 		hook.PreviousRef, hook.PreviousUntil = was.SecretRef, new(models.Now().Add(time.Duration(overlap)*time.Second))
 	}
-	if hook.URL != was.URL {
-		hook.NotBefore = nil
-	}
 	if config.HostOf(hook.URL) != config.HostOf(was.URL) { // The old key signs nothing for another host.
 		hook.PreviousRef, hook.PreviousUntil = "", nil
 	}
-	return s.db.Save(ctx, event("webhook.updated", hook), hook)
+	return s.db.Change(ctx, event("webhook.updated", hook), func(ctx context.Context) error {
+		locked, err := models.Lock[models.Webhook](ctx, s.db, hook.ID)
+		if err != nil {
+			return err
+		}
+		// Saving over another's change could bring a replaced key back.
+		if locked.URL != was.URL || locked.SecretRef != was.SecretRef {
+			return patch.ErrStale
+		}
+		hook.Events, hook.Enabled, hook.NotBefore = locked.Events, locked.Enabled, locked.NotBefore
+		patch.Set(&hook.Events, edit.Events)
+		patch.Set(&hook.Enabled, edit.Enabled)
+		if hook.URL != was.URL {
+			hook.NotBefore = nil
+		}
+		return s.db.Update(ctx, hook, "*")
+	})
 }
 
 var errManyDeliveries = fault.New(fault.Unavailable, "webhook_too_large",

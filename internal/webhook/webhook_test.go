@@ -35,5 +35,13 @@ func TestWhatAWebhookMayBe(t *testing.T) {
 	require.NoError(t, cmp.Or(err, p.Webhooks.Add(t.Context(), hook)))
 	assert.True(t, kms.IsWebhookKey(key))
 	require.NoError(t, p.Webhooks.Change(t.Context(), hook, webhook.Edit{URL: new(address + "/other")}))
+
+	older, oldest := *hook, *hook
+	require.NoError(t, p.Webhooks.Change(t.Context(), hook, webhook.Edit{Enabled: new(false)}))
+	require.NoError(t, p.Webhooks.Change(t.Context(), &older, webhook.Edit{Events: &[]string{"tenant.created"}}))
+	assert.False(t, older.Enabled, "an edit leaves what it does not name")
+	require.NoError(t, p.Webhooks.Change(t.Context(), hook, webhook.Edit{Secret: kms.NewWebhookKey()}))
+	testkit.Refused(t, "stale", p.Webhooks.Change(t.Context(), &oldest, webhook.Edit{Enabled: new(true)}))
+
 	testkit.Refused(t, "secret_required", p.Webhooks.Change(t.Context(), hook, webhook.Edit{URL: new("https://elsewhere.example")}))
 }
