@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/tenantry/tenantry/internal/journey"
 	"github.com/tenantry/tenantry/internal/test/lab"
@@ -42,6 +43,12 @@ func TestOverloadRefusesAStartBeforeItStoresAnything(t *testing.T) {
 	refused := admin.Post("/tenants", labs).Fails(503, string(journey.ErrOverloaded.Reason))
 	assert.Equal(t, "2", refused.Header.Get("Retry-After"))
 	assert.ElementsMatch(t, before, journeys())
+
+	invite := &models.Journey{ID: "invite", Kind: models.KindInvite, Status: models.InFlight, Path: acme.Path.Child("invited")}
+	require.NoError(t, p.DB.Create(t.Context(), invite))
+	_, err := p.Registration.UndoInvite(t.Context(), invite.ID, true)
+	testkit.Refused(t, journey.ErrOverloaded.Reason, err)
+	assert.Nil(t, testkit.Must(models.Optional(models.Get[models.ForcedJourney](t.Context(), p.DB, invite.ID)))(t), "a refused request forces nothing")
 
 	admin.Get("/tenants/" + string(acme.ID)).Is(200)
 	adminOf(other).Post("/tenants", lab.NewTenant("sales", "none", string(other.ID))).Is(201)

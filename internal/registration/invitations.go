@@ -47,12 +47,12 @@ func (s *Service) RevokeInvitation(ctx context.Context, i *models.Invitation, by
 			return nil, err
 		}
 	}
-	return s.UndoInvite(ctx, i.ID)
+	return s.UndoInvite(ctx, i.ID, false)
 }
 
-// UndoInvite revokes a mailed invitation, and waits for its registration to be undone.
-func (s *Service) UndoInvite(ctx context.Context, id models.JourneyID) (*models.Journey, error) {
-	j, err := s.decide(ctx, id, models.Revoke, "")
+// UndoInvite revokes a mailed invitation, and waits for its registration to be undone. With force, that goes on without a service that does not answer.
+func (s *Service) UndoInvite(ctx context.Context, id models.JourneyID, force bool) (*models.Journey, error) {
+	j, err := s.decideAfter(ctx, id, models.Revoke, "", func() error { return s.DB.Force(ctx, id, force) })
 	if err != nil {
 		return nil, err
 	}

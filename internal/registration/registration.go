@@ -203,6 +203,11 @@ func (s *Service) result(ctx context.Context, j *models.Journey) (r Result, err 
 
 // decide has a journey's workflow apply a decision.
 func (s *Service) decide(ctx context.Context, id models.JourneyID, kind models.DecisionKind, input string) (*models.Journey, error) {
+	return s.decideAfter(ctx, id, kind, input, func() error { return nil })
+}
+
+// decideAfter is decide with a change that comes first. A request that is refused for overload does not make that change.
+func (s *Service) decideAfter(ctx context.Context, id models.JourneyID, kind models.DecisionKind, input string, first func() error) (*models.Journey, error) {
 	j, err := models.Get[models.Journey](ctx, s.DB, id)
 	if err != nil {
 		return nil, err
@@ -212,6 +217,9 @@ func (s *Service) decide(ctx context.Context, id models.JourneyID, kind models.D
 		return nil, err
 	}
 	defer leave()
+	if err := first(); err != nil {
+		return nil, err
+	}
 	sealed, err := journey.Seal(s.KMS, input)
 	if err != nil {
 		return nil, err
@@ -228,8 +236,5 @@ func (s *Service) mailAgain(ctx context.Context, id models.JourneyID, tenant mod
 	if err != nil {
 		return nil, err
 	}
-	if err := s.MailBudget.Spend(ctx, tenant, email); err != nil {
-		return nil, err
-	}
-	return s.decide(ctx, id, models.Resend, "")
+	return s.decideAfter(ctx, id, models.Resend, "", func() error { return s.MailBudget.Spend(ctx, tenant, email) })
 }

@@ -30,10 +30,7 @@ func (s *Service) Remove(ctx context.Context, t *models.Tenant, r Removal) (*mod
 	}
 	switch {
 	case t.Phase == models.PhasePending: // It has no data yet, and its invite holds all there is of it.
-		if err := s.DB.Force(ctx, t.JourneyID, r.Force); err != nil {
-			return nil, err
-		}
-		return s.UndoInvite(ctx, t.JourneyID)
+		return s.UndoInvite(ctx, t.JourneyID, r.Force)
 	case r.Purge:
 		return s.purge(ctx, t, r)
 	}

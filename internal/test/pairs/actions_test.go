@@ -148,7 +148,7 @@ func sendInvitation(s *scene) {
 }
 
 func revokeInvitation(s *scene) error {
-	j, err := s.app.Registration.UndoInvite(s.ctx, s.invitation)
+	j, err := s.app.Registration.UndoInvite(s.ctx, s.invitation, false)
 	if err == nil {
 		s.promise(j.TenantID, false)
 	}
