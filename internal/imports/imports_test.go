@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -280,4 +281,16 @@ func TestADryRunSaysWhatTheRunWillDo(t *testing.T) {
 	run := s.await(s.start(content), models.ImportCompleted)
 	assert.Equal(t, dry.Counts, run.Counts)
 	assert.Equal(t, faults(dry), faults(run))
+}
+
+func TestADryRunKnowsThePlanOfARootInTheSameFile(t *testing.T) {
+	t.Parallel()
+	product := testkit.WriteFile(t, filepath.Join(t.TempDir(), "product.yaml"), "name: Lab\nplans: [{name: small, quotas: {max-total-tenants: {limit: 2}}}]\n")
+	p := testkit.NewParts(t, "product.file", product)
+	s := &site{p, nil, testkit.NewInline(t, p.App)}
+	content := "name,slug,owner email,parent,plan\nA,acme,a@a.example,,small\nL,labs,a@a.example,acme,\nD,deep,a@a.example,labs,\n"
+
+	dry := s.plan(content).Report()
+	assert.Contains(t, faults(dry)["deep"], "limit of 2")
+	assert.Equal(t, faults(dry), faults(s.await(s.start(content), models.ImportCompleted)))
 }

@@ -202,6 +202,9 @@ func (p *planner) judge(ctx context.Context, e *entry) error {
 	}
 	p.room.Add(e.below)
 	p.adopted[e.input.Schema] = e.Line
+	if err == nil && e.depth == 1 && e.input.Plan != "" { // The rows below it are judged by its plan.
+		e.below, err = p.room.AddRoot(ctx, e.Slug, e.input.Plan)
+	}
 	return err
 }
 

@@ -108,3 +108,14 @@ func (f *Forecast) Add(below models.Path) {
 		f.used[l.Path]++
 	}
 }
+
+// AddRoot counts a new root tenant that has a plan. It returns a path that stands for that root in Check.
+func (f *Forecast) AddRoot(ctx context.Context, slug string, name models.PlanName) (models.Path, error) {
+	plan, err := models.Get[models.Plan](ctx, f.s.db, name)
+	if err != nil {
+		return "", err
+	}
+	p := models.RootPath.Child(models.TenantID(slug))
+	f.over[p], f.used[p] = models.Limits{{Path: p, Quotas: plan.Quotas, Features: plan.Features}}, 1
+	return p, nil
+}
