@@ -95,6 +95,8 @@ func TestAPasswordThatCameThroughAProvidersEmailEndsWithIt(t *testing.T) {
 	assert.Nil(t, p.Bearer(session.Access))
 	require.NoError(t, p.Identity.Links.AskForReset(ctx, p.Platform, "thief@example.com"))
 	assert.Empty(t, mails.Send(), "a provider's address resets no operator's password")
+	_, err := p.Identity.Links.InviteAgain(p.As(operator), p.Platform, promoted, models.ByMail)
+	testkit.Refused(t, "user_not_invitable", err)
 	invited := testkit.Must(p.Identity.Links.InviteAgain(p.As(operator), p.Platform, promoted, models.ByHand))(t)
 	testkit.Must(p.Identity.Links.Redeem(ctx, invited.Token, lab.Password))(t)
 }

@@ -106,6 +106,8 @@ func (s *Service) checkInvitable(ctx context.Context, t *models.Tenant, u *model
 		return fault.New(fault.Conflict, "user_not_invitable", "Only an enabled user with an email can be invited.")
 	case t.Phase != models.PhaseReady:
 		return fault.New(fault.Conflict, "tenant_pending", "The tenant's owner has not accepted their invitation yet. Resend that one.")
+	case mode == models.ByMail && u.EmailByProvider && u.HasPlatformRole(): // No provider's claim may lead to a platform role.
+		return fault.New(fault.Conflict, "user_not_invitable", "Only an identity provider vouches for this email, and the user has a platform role. Ask for a link, and hand it over yourself.")
 	case mode == models.ByMail:
 		return s.State.RequireMail(ctx)
 	}
