@@ -87,11 +87,8 @@ func (s *server) ListDirectoryRequests(ctx context.Context, r routes.ListDirecto
 }
 
 func (s *server) directoryView(d *models.Directory) rest.Directory {
-	view := rest.Directory{
+	return rest.Directory{
 		ID: string(d.ID), TenantID: string(d.TenantID), Name: d.Name, BaseURL: s.Directories.BaseURL(d.ID), HasToken: d.Token != "", CreatedAt: d.CreatedAt,
+		PreviousTokenUntil: ifFuture(d.PreviousUntil),
 	}
-	if d.PreviousUntil != nil && time.Now().Before(*d.PreviousUntil) {
-		view.PreviousTokenUntil = d.PreviousUntil
-	}
-	return view
 }

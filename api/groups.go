@@ -92,9 +92,7 @@ func (s *server) ListGroupMembers(ctx context.Context, r routes.ListGroupMembers
 	if err != nil {
 		return nil, err
 	}
-	page := pageOf(ctx)
-	page.Search = s.searchFor(page.Search.Text)
-	list, err := s.DB.Members(ctx, g, page)
+	list, err := s.DB.Members(ctx, g, s.pageByEmail(ctx))
 	data, pagination := paged(ctx, list, s.userView)
 	return routes.ListGroupMembers200JSONResponse{Data: data, Pagination: pagination}, err
 }

@@ -62,9 +62,7 @@ func listOwned[R models.Row, V any](ctx context.Context, s *server, tenantID str
 	if err != nil {
 		return nil, rest.Pagination{}, err
 	}
-	page := pageOf(ctx)
-	page.Search = s.searchFor(page.Search.Text)
-	list, err := models.ListOwned[R](ctx, s.DB, t.ID, page)
+	list, err := models.ListOwned[R](ctx, s.DB, t.ID, s.pageByEmail(ctx))
 	data, pagination := paged(ctx, list, view)
 	return data, pagination, err
 }

@@ -36,3 +36,10 @@ func (s *server) Search(ctx context.Context, r routes.SearchRequestObject) (rout
 		}),
 	}, nil
 }
+
+// pageByEmail is the request's page, whose search also finds a whole email.
+func (s *server) pageByEmail(ctx context.Context) models.Page {
+	page := pageOf(ctx)
+	page.Search = s.searchFor(page.Search.Text)
+	return page
+}

@@ -25,9 +25,7 @@ func (s *server) ListUsers(ctx context.Context, r routes.ListUsersRequestObject)
 	if err != nil {
 		return nil, err
 	}
-	page := pageOf(ctx)
-	page.Search = s.searchFor(page.Search.Text)
-	list, err := s.DB.Users(ctx, t.ID, filter, page)
+	list, err := s.DB.Users(ctx, t.ID, filter, s.pageByEmail(ctx))
 	if err != nil {
 		return nil, err
 	}

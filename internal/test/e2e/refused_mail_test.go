@@ -63,6 +63,7 @@ func TestAUsersRefusedMailIsListedUntilItIsCured(t *testing.T) {
 	d.Anonymous.Post("/password-reset", M{"slug": "acme", "email": lab.Owner("acme")}).Is(202)
 	testkit.Eventually(t, "five refusals", func() bool { return acme.Admin.Get("/refused-mails").Text("pagination.total") == "5" })
 	d.Operator.Get("/refused-mails").Has("pagination.total", "5")
+	acme.Admin.Get("/refused-mails?q="+lab.Owner("acme")).Has("pagination.total", "1")
 	globex.Admin.Get("/refused-mails").Has("pagination.total", "0")
 	assert.Contains(t, acme.Admin.Get(again).Text("mailError"), "refused this address")
 
