@@ -71,8 +71,9 @@ func (b *bench) fill(ctx context.Context, size int) error {
 	b.copies = last
 	b.made.Store(int64(size))
 	return b.template.copyRows(ctx, b.Site, first, last, slices.Concat(commonRows, todaysRows), map[string]string{
-		"tenants.database_name": fmt.Sprintf("(ARRAY[%s])[n %% %d + 1]", strings.Join(names, ", "), len(names)),
-		"tenants.created_at":    fmt.Sprintf("t.created_at - interval '3 years' * (%d - n) / %[1]d", last),
+		"tenants.database_name":   fmt.Sprintf("(ARRAY[%s])[n %% %d + 1]", strings.Join(names, ", "), len(names)),
+		"audit_events.created_at": fmt.Sprintf("t.created_at - interval '1 second' * (%d - n)", last),
+		"tenants.created_at":      fmt.Sprintf("t.created_at - interval '3 years' * (%d - n) / %[1]d", last),
 	})
 }
 
