@@ -89,6 +89,8 @@ type FederatedIdentity struct {
 	Claim string
 	// OnTrust is set if the tie was made by an email that nothing but the provider's trustEmail vouched for.
 	OnTrust bool
+	// ByProvidersEmail is set if the tie was made by an address that another provider had given the user.
+	ByProvidersEmail bool
 }
 
 func (FederatedIdentity) noun() string { return "federated identity" }

@@ -148,3 +148,45 @@ func TestUsingUpTheNoticesHidesNoTakeover(t *testing.T) {
 	testkit.Refused(t, "rate_limited", edit(kim, users.Edit{ResetSecondFactor: true}))
 	require.NoError(t, edit(kim, users.Edit{Disabled: new(true)}), "a thief can still be stopped")
 }
+
+func TestATieThatCameThroughAProvidersEmailEndsWithIt(t *testing.T) {
+	p, tenant, owner := testkit.Acme(t)
+	kim := p.User(tenant, "kim@acme.example")
+	through := func(issuer, subject string, email text.Email) *models.User {
+		idp := &models.IdentityProvider{ID: issuer, TenantID: tenant.ID}
+		return testkit.Must(p.Identity.Users.Admit(t.Context(), tenant, idp, users.Person{
+			Identity: models.FederatedIdentity{TenantID: tenant.ID, Issuer: issuer, Subject: subject}, Email: email, Verified: true,
+		}))(t)
+	}
+	issuers := func() (all []string) {
+		for _, tie := range testkit.Must(p.DB.Identities(t.Context(), kim.ID))(t) {
+			all = append(all, tie.Issuer)
+		}
+		return all
+	}
+	through("first", "kim", "kim@acme.example")
+	through("honest", "kim", "kim@acme.example")
+
+	for name, takeBack := range map[string]func(){
+		"by the provider": func() { through("first", "kim", "kim@acme.example") },
+		"by an admin": func() {
+			testkit.Must(p.Identity.Users.Edit(p.As(owner), tenant, kim.ID, users.Edit{Email: new("kim@acme.example")}))(t)
+		},
+	} {
+		through("first", "kim", "thief@example.com")
+		require.Equal(t, kim.ID, through("second", "thief", "thief@example.com").ID)
+		through("second", "thief", "thiefs-next@example.com")
+		require.ElementsMatch(t, []string{"first", "honest", "second"}, issuers(), "a rename cuts neither its own tie nor an older one")
+		takeBack()
+		assert.ElementsMatch(t, []string{"first", "honest"}, issuers(), name)
+	}
+	assert.NotEqual(t, kim.ID, through("second", "thief", "thief@example.com").ID)
+}
+
+func TestChangesOfEmailLeaveTheBudgetOfInvitationsAlone(t *testing.T) {
+	p, tenant, owner := testkit.Acme(t, "limits.mails-per-tenant-per-hour", "1")
+	p.Mails()
+	kim := p.User(tenant, "kim@acme.example")
+	testkit.Must(p.Identity.Users.Edit(p.As(owner), tenant, kim.ID, users.Edit{Email: new("kim@new.example")}))(t)
+	testkit.Must(p.Identity.Links.Invite(p.As(owner), tenant, links.Invitee{Email: "next@acme.example"}, models.ByMail, nil))(t)
+}

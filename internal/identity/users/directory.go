@@ -106,32 +106,22 @@ func (s *Service) reportingLossOf(ctx context.Context, t *models.Tenant, u *mode
 }
 
 func (s *Service) followDirectoryEmail(ctx context.Context, t *models.Tenant, u *models.User, email text.Email) error {
-	old, err := s.KMS.OpenEmail(u.Email)
-	switch {
-	case err != nil || email == "":
-		return err
-	case u.ID == t.OwnerID:
-		return s.proposeToOwner(ctx, t, u, old, email)
-	case old == email:
+	if email == "" {
 		return nil
-	case !u.Disabled:
-		return s.changeEmailOf(ctx, t, u, string(email))
 	}
-	// Leavers come many at a time, so they leave the budget of invitations alone.
-	if !old.Same(email) {
-		if err := s.Notify(ctx, t, u, models.EmailChanged); err != nil {
-			return err
-		}
+	if u.ID == t.OwnerID {
+		return s.proposeToOwner(ctx, t, u, email)
 	}
-	if err := s.endProvidersPassword(ctx, u); err != nil {
-		return err
-	}
-	return s.setEmail(ctx, u, email, false)
+	return s.changeEmailOf(ctx, t, u, string(email))
 }
 
 // proposeToOwner has the link that confirms an address mailed to the one that the owner has now.
 // Any admin can add a directory, so reading mail at the new address proves nothing.
-func (s *Service) proposeToOwner(ctx context.Context, t *models.Tenant, u *models.User, old, email text.Email) error {
+func (s *Service) proposeToOwner(ctx context.Context, t *models.Tenant, u *models.User, email text.Email) error {
+	old, err := s.KMS.OpenEmail(u.Email)
+	if err != nil {
+		return err
+	}
 	if old.Same(email) {
 		u.NewEmail, u.NewEmailBy = "", "" // The directory has taken an earlier address back.
 		return s.DB.Update(ctx, u, "new_email", "new_email_by")

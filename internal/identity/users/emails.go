@@ -87,20 +87,24 @@ func (s *Service) changeEmailOf(ctx context.Context, t *models.Tenant, u *models
 	case u.ID == t.OwnerID && actor.TenantID == t.ID:
 		return fault.New(fault.Forbidden, "owner_required", "The owner's email is changed by the owner, or from above the tenant.").On("email")
 	}
-	if old != "" {
-		if err := s.MailBudget.Spend(ctx, t.Path, old); err != nil {
-			return err
-		}
-	}
 	if !old.Same(email) {
 		if err := s.Notify(ctx, t, u, models.EmailChanged); err != nil {
 			return err
 		}
-		if err := s.endProvidersPassword(ctx, u); err != nil {
+		if err := s.endWhatEmailOpened(ctx, u, ""); err != nil {
 			return err
 		}
 	}
 	return s.setEmail(ctx, u, email, false)
+}
+
+// endWhatEmailOpened ends a locked user's ways in that came through an address which a provider gave, but for the tie to an issuer.
+// Their authenticator stays, or a change of the address would take a second factor away.
+func (s *Service) endWhatEmailOpened(ctx context.Context, u *models.User, keptIssuer string) error {
+	if err := s.endProvidersPassword(ctx, u); err != nil {
+		return err
+	}
+	return s.cutTiesByEmail(ctx, u, keptIssuer)
 }
 
 // followEmail gives a locked user the address that their provider now names, if that is free, and reports whether it did.
@@ -120,5 +124,5 @@ func (s *Service) followEmail(ctx context.Context, t *models.Tenant, u *models.U
 	if err := s.setEmail(ctx, u, p.Email, true); err != nil {
 		return false, err
 	}
-	return true, s.endProvidersPassword(ctx, u)
+	return true, s.endWhatEmailOpened(ctx, u, p.Identity.Issuer)
 }

@@ -119,7 +119,7 @@ func (s *Service) userFor(ctx context.Context, t *models.Tenant, idp *models.Ide
 			return nil, err
 		}
 	}
-	p.Identity.UserID, p.Identity.OnTrust = u.ID, !p.Verified
+	p.Identity.UserID, p.Identity.OnTrust, p.Identity.ByProvidersEmail = u.ID, !p.Verified, u.EmailByProvider
 	return u, s.DB.Add(ctx, linkEvent("user.linked", p.Identity), &p.Identity)
 }
 
@@ -188,13 +188,13 @@ func (s *Service) emailIsFree(ctx context.Context, p Person) (bool, error) {
 // follow gives a locked user the person's email, unless another user has it, and the roles of the person's groups.
 // A role that has another source stays, whatever the groups say.
 func (s *Service) follow(ctx context.Context, room seats.Room, t *models.Tenant, idp *models.IdentityProvider, u *models.User, p Person) error {
+	moved, err := s.followEmail(ctx, t, u, p)
+	if err != nil {
+		return err
+	}
 	was, had := *u, u.Roles()
 	others := slices.DeleteFunc(slices.Clone(u.Grants), func(g models.RoleGrant) bool { return g.Source == models.FromProvider && g.SourceID == idp.ID })
 	if err := s.DB.SetGrants(ctx, u, append(others, p.Grants(idp)...)); err != nil {
-		return err
-	}
-	moved, err := s.followEmail(ctx, t, u, p)
-	if err != nil {
 		return err
 	}
 	if err := room.Keep(ctx, was); err != nil {

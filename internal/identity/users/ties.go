@@ -64,31 +64,47 @@ func (s *Service) Unlink(ctx context.Context, u *models.User, identityID string)
 		if i < 0 {
 			return fault.Missing("federated identity")
 		}
-		providers, err := models.AllOwned[models.IdentityProvider](ctx, s.DB, u.TenantID)
-		if err != nil {
-			return err
-		}
-		had, kept := u.Roles(), slices.Clone(u.Grants)
-		for _, idp := range providers {
-			if idp.Issuer != identities[i].Issuer {
-				continue
-			}
-			if err := s.DB.EndProviderSessions(ctx, &idp, u.ID); err != nil {
-				return err
-			}
-			kept = slices.DeleteFunc(kept, func(g models.RoleGrant) bool { return g.SourceID == idp.ID })
-		}
-		if err := s.DB.SetGrants(ctx, u, kept); err != nil {
-			return err
-		}
-		if err := s.Seats.Free(ctx, u); err != nil {
-			return err
-		}
-		if err := s.auditLoss(ctx, u, had); err != nil {
-			return err
-		}
-		return s.removeTie(ctx, &identities[i])
+		return s.cutTie(ctx, u, &identities[i])
 	})
+}
+
+// cutTiesByEmail ends a locked user's ties that came of an address which a provider gave, but for the one to an issuer.
+func (s *Service) cutTiesByEmail(ctx context.Context, u *models.User, keptIssuer string) error {
+	ties, err := s.DB.Identities(ctx, u.ID)
+	for i := 0; i < len(ties) && err == nil; i++ {
+		if ties[i].ByProvidersEmail && ties[i].Issuer != keptIssuer {
+			err = s.cutTie(ctx, u, &ties[i])
+		}
+	}
+	return err
+}
+
+// cutTie is Unlink for a locked user.
+func (s *Service) cutTie(ctx context.Context, u *models.User, tie *models.FederatedIdentity) error {
+	providers, err := models.AllOwned[models.IdentityProvider](ctx, s.DB, u.TenantID)
+	if err != nil {
+		return err
+	}
+	had, kept := u.Roles(), slices.Clone(u.Grants)
+	for _, idp := range providers {
+		if idp.Issuer != tie.Issuer {
+			continue
+		}
+		if err := s.DB.EndProviderSessions(ctx, &idp, u.ID); err != nil {
+			return err
+		}
+		kept = slices.DeleteFunc(kept, func(g models.RoleGrant) bool { return g.SourceID == idp.ID })
+	}
+	if err := s.DB.SetGrants(ctx, u, kept); err != nil {
+		return err
+	}
+	if err := s.Seats.Free(ctx, u); err != nil {
+		return err
+	}
+	if err := s.auditLoss(ctx, u, had); err != nil {
+		return err
+	}
+	return s.removeTie(ctx, tie)
 }
 
 // removeTie deletes a tie, and the passkeys that it has vouched for.
