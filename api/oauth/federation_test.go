@@ -202,3 +202,26 @@ func TestAnotherClaimDoesNotPassForALinksSubject(t *testing.T) {
 	}
 	mails.One("kim@acme.example", "a new way to sign in")
 }
+
+func TestAProvidersEditKeepsTheLastAdminAndTellsTheOwner(t *testing.T) {
+	f := newFederated(t)
+	ctx, admins := t.Context(), &map[string][]string{"it": {"tenant-admin"}}
+	f.edit(federation.Edit{GroupRoles: admins})
+	f.arrive(kim(lab.Object{"groups": []string{"it"}}))
+	f.tenant.OwnerID = f.user.ID
+	require.NoError(t, f.DB.Update(ctx, f.tenant, "owner_id"))
+	for _, edit := range []federation.Edit{{GroupRoles: &map[string][]string{}}, {GroupsClaim: "teams"}} {
+		testkit.Refused(t, "last_admin", f.Federation.Change(f.As(f.user), f.tenant, new(*f.idp), edit))
+	}
+	require.Equal(t, []models.Role{models.TenantAdmin}, f.roles())
+
+	second, mails := f.User(f.tenant, "second@acme.example", models.TenantAdmin), f.Mails()
+	require.NoError(t, f.Federation.Change(f.As(second), f.tenant, f.idp, federation.Edit{GroupRoles: &map[string][]string{}}))
+	assert.Contains(t, mails.One("kim@acme.example", "no longer an admin").Text, "done by second@acme.example")
+
+	f.edit(federation.Edit{GroupRoles: admins})
+	f.issuer = f.elsewhere()
+	f.arrive(kim(lab.Object{"groups": []string{"it"}}))
+	require.NoError(t, f.Federation.Remove(f.As(second), f.idp))
+	mails.One("kim@acme.example", "no longer an admin")
+}

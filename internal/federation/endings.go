@@ -8,15 +8,15 @@ import (
 )
 
 // endWhatChangeTakes ends the sessions, passkeys, roles and ties that a provider's old settings gave, and its new ones would not.
-func (s *Service) endWhatChangeTakes(ctx context.Context, was, is *models.IdentityProvider) error {
+func (s *Service) endWhatChangeTakes(ctx context.Context, t *models.Tenant, was, is *models.IdentityProvider) error {
 	var err error
 	switch {
 	case !admitsAllOf(is, was):
-		err = s.endAll(ctx, was)
+		err = s.endAll(ctx, t, was)
 	case is.Groups() != was.Groups():
-		err = s.db.EndProviderGrants(ctx, was)
+		err = s.users.KeepingAdmins(ctx, t, func() error { return s.db.EndProviderGrants(ctx, was) })
 	default:
-		err = s.endUnmapped(ctx, was, is)
+		err = s.users.KeepingAdmins(ctx, t, func() error { return s.endUnmapped(ctx, was, is) })
 	}
 	if err != nil {
 		return err
@@ -37,14 +37,15 @@ func (s *Service) announceLostRoles(ctx context.Context, idp *models.IdentityPro
 }
 
 // endAll ends everybody's sessions, passkeys and roles that came through a provider.
-func (s *Service) endAll(ctx context.Context, idp *models.IdentityProvider) error {
+// That may cost a tenant its last admin: a provider that has been broken into must never be kept.
+func (s *Service) endAll(ctx context.Context, t *models.Tenant, idp *models.IdentityProvider) error {
 	if err := s.db.EndProviderSessions(ctx, idp, ""); err != nil {
 		return err
 	}
 	if err := s.db.EndProviderPasskeys(ctx, idp); err != nil {
 		return err
 	}
-	return s.db.EndProviderGrants(ctx, idp)
+	return s.users.TellingOwner(ctx, t, func() error { return s.db.EndProviderGrants(ctx, idp) })
 }
 
 // endUnmapped ends the roles that groups no longer give.

@@ -73,7 +73,7 @@ func (s *Service) Change(ctx context.Context, t *models.Tenant, idp *models.Iden
 		return err
 	}
 	// Every column is written, so that a race cannot pair one request's issuer with another's secret.
-	return s.db.Change(ctx, event("idp.updated", idp), func(ctx context.Context) error {
+	return s.change(ctx, "idp.updated", idp, func(ctx context.Context, t *models.Tenant) error {
 		was, err := models.Lock[models.IdentityProvider](ctx, s.db, idp.ID)
 		if err != nil {
 			return err
@@ -84,7 +84,7 @@ func (s *Service) Change(ctx context.Context, t *models.Tenant, idp *models.Iden
 		if err := s.noteReplacement(ctx, t, was, idp); err != nil {
 			return err
 		}
-		if err := s.endWhatChangeTakes(ctx, was, idp); err != nil {
+		if err := s.endWhatChangeTakes(ctx, t, was, idp); err != nil {
 			return err
 		}
 		if err := s.db.KeepFormerName(ctx, s.kms, was.Named(), idp.Named()); err != nil {
@@ -94,6 +94,13 @@ func (s *Service) Change(ctx context.Context, t *models.Tenant, idp *models.Iden
 			return err
 		}
 		return s.takeEffect(ctx, idp)
+	})
+}
+
+// change audits a change to a provider. It holds the tenant's people, whose roles the change may end.
+func (s *Service) change(ctx context.Context, action models.Action, idp *models.IdentityProvider, fn func(context.Context, *models.Tenant) error) error {
+	return s.users.Holding(ctx, idp.TenantID, func(ctx context.Context, t *models.Tenant) error {
+		return s.db.Change(ctx, event(action, idp), func(ctx context.Context) error { return fn(ctx, t) })
 	})
 }
 
@@ -110,14 +117,14 @@ func (s *Service) takeEffect(ctx context.Context, idp *models.IdentityProvider) 
 
 // Remove deletes a provider, and ends the sessions and roles that came through it.
 func (s *Service) Remove(ctx context.Context, idp *models.IdentityProvider) error {
-	return s.db.Change(ctx, event("idp.deleted", idp), func(ctx context.Context) error {
+	return s.change(ctx, "idp.deleted", idp, func(ctx context.Context, t *models.Tenant) error {
 		if err := s.db.KeepLastName(ctx, s.kms, idp.Named()); err != nil {
 			return err
 		}
 		if err := s.db.Delete(ctx, idp); err != nil {
 			return err
 		}
-		if err := s.endAll(ctx, idp); err != nil {
+		if err := s.endAll(ctx, t, idp); err != nil {
 			return err
 		}
 		return s.announceLostRoles(ctx, idp)

@@ -22,6 +22,13 @@ func (s *Service) KeepingAdmins(ctx context.Context, t *models.Tenant, change fu
 	return err
 }
 
+// TellingOwner runs a change to several users' roles that must always be possible, and tells an owner whom it demotes.
+// The caller holds the tenant's people.
+func (s *Service) TellingOwner(ctx context.Context, t *models.Tenant, change func() error) error {
+	_, err := s.adminLossBy(ctx, t, change)
+	return err
+}
+
 // ReportingLostAdmins runs a directory's change, which always holds. If it costs the tenant its owner or its last admin, the operators are told.
 // The caller holds the tenant's people.
 func (s *Service) ReportingLostAdmins(ctx context.Context, t *models.Tenant, change func() error) error {
