@@ -55,7 +55,7 @@ func (s *server) startFederation(c *visit) error {
 }
 
 func (s *server) finishFederation(c *visit) error {
-	if err := s.count(c.ctx, "login"); err != nil {
+	if err := s.count(c.ctx, "provider-return"); err != nil {
 		return err
 	}
 	answer := federation.Answer{State: c.Query("state"), Code: c.Query("code"), Error: c.Query("error")}

@@ -43,14 +43,13 @@ func (s *server) logout(c *visit) error {
 		if err := s.Identity.Sessions.SignOut(c.ctx, c.tenant, b.Last.ID); err != nil {
 			return err
 		}
-		if b.Last.By(models.ByProvider) {
-			c.setCookie(c.askWhoCookie(), "1", 365*24*time.Hour)
-		}
 	}
 	if err := s.Identity.Sessions.SignOut(c.ctx, c.tenant, hint.SessionID); err != nil {
 		return err
 	}
 	c.setCookie(c.sessionCookie(), "", -time.Second)
+	// A provider may still know the person, however this session began or ended.
+	c.setCookie(c.askWhoCookie(), "1", 365*24*time.Hour)
 	return c.redirect(to)
 }
 

@@ -100,6 +100,11 @@ func TestAfterASignOutTheProviderAsksWhoIsThere(t *testing.T) {
 	f.redeem(f.arrive(kim(nil)))
 	f.browser.Jar.SetCookies(testkit.Must(url.Parse(f.url))(t), []*http.Cookie{{Name: "tenantry_session_acme", Path: "/as/acme", MaxAge: -1}})
 	assert.Empty(t, param(f.toProvider(), "prompt"), "only once")
+
+	f.redeem(f.arrive(kim(nil)))
+	require.NoError(t, f.DB.EndSessions(t.Context(), f.user))
+	require.Equal(t, http.StatusFound, testkit.Must(f.browser.Open(t.Context(), f.url+"/logout"))(t).Status)
+	assert.Equal(t, "login", param(f.toProvider(), "prompt"), "though the session had been ended from elsewhere")
 }
 
 func TestOnlyTheRightPasswordLearnsThatAnAccountIsDisabled(t *testing.T) {

@@ -53,7 +53,7 @@ func (s *server) serveMetadata(c *visit) error {
 
 // showRequest is where a test starts, if its provider takes no redirect.
 func (s *server) showRequest(c *visit) error {
-	if err := s.count(c.ctx, "login"); err != nil {
+	if err := s.count(c.ctx, "saml-request"); err != nil {
 		return err
 	}
 	idp, err := s.samlProvider(c)
@@ -78,7 +78,7 @@ func (s *server) postRequest(c *visit, idp *models.IdentityProvider, login *mode
 
 // receiveResponse is the assertion consumer service. It sees none of our cookies, and so must set none.
 func (s *server) receiveResponse(c *visit) error {
-	if err := s.count(c.ctx, "login"); err != nil {
+	if err := s.count(c.ctx, "saml-response"); err != nil {
 		return err
 	}
 	idp, err := s.samlProvider(c)

@@ -229,3 +229,19 @@ func TestATestShowsWhatArrivedAndMakesNoUser(t *testing.T) {
 	assert.Contains(t, trial.Message, "transient")
 	assert.Equal(t, []string{"staff"}, trial.Assertion.Values("groups"))
 }
+
+func TestASAMLProviderAsksWhoIsThereWhenThatIsInDoubt(t *testing.T) {
+	s := newBySAML(t)
+	assert.True(t, s.answer("prompt", "select_account").ForceAuthn)
+	s.redeem(s.bring(s.answer()))
+	s.submit(s.open(s.url+"/logout"), "/logout", nil)
+	assert.True(t, s.answer().ForceAuthn, "after a sign-out")
+}
+
+func TestASAMLSignInCountsOnceAgainstAnOfficesAddress(t *testing.T) {
+	s := bySAML{federated{issuer: newIssuer(t, "limits.public-requests-per-minute", "1")}, testkit.NewSAMLProvider(t)}.withAnother()
+	for range 10 {
+		s.issuer = s.elsewhere()
+		s.redeem(s.bring(s.answer()))
+	}
+}

@@ -75,9 +75,10 @@ func (s *Service) RequestForm(t *models.Tenant, idp *models.IdentityProvider, lo
 	return c.PostForm(requestOf(login, trip))
 }
 
-// requestOf asks for a new proof whenever the app minds its age, since SAML cannot name an age.
+// requestOf asks for a new proof whenever the app minds its age or its account, since SAML can ask for nothing less.
 func requestOf(login *models.Login, trip Trip) saml.Request {
-	return saml.Request{ID: trip.SAML.RequestID, RelayState: trip.State, ForceAuthn: login.Request.Again || login.Request.AskWho || login.Request.MaxAge != nil}
+	r := login.Request
+	return saml.Request{ID: trip.SAML.RequestID, RelayState: trip.State, ForceAuthn: r.Again || r.AskWho || r.SelectAccount || r.MaxAge != nil}
 }
 
 // Receive verifies the response to a sign-in's trip, once, and returns the URL at which the browser goes on.
