@@ -34,17 +34,29 @@ func allowSlowUpload(c *gin.Context) {
 }
 
 // uploadTurn lets a process work on one file at a time, so that many at once leave its cores and connections to other requests.
-var uploadTurn = make(chan struct{}, 1)
+// uploadRoom bounds the files that it holds in memory meanwhile. It has several places, so that one slow line holds up no other file.
+var uploadTurn, uploadRoom = make(chan struct{}, 1), make(chan struct{}, 3)
 
 // readUpload reads a file, and then waits for the turn to work on it. The caller calls done when that work is over.
 func readUpload(ctx context.Context, body io.Reader) (file []byte, done func(), err error) {
-	if file, err = readAll(body, "the limit for one import. Split the file"); err != nil {
+	if err := takePlace(ctx, uploadRoom); err != nil {
 		return nil, nil, err
 	}
+	if file, err = readAll(body, "the limit for one import. Split the file"); err == nil {
+		err = takePlace(ctx, uploadTurn)
+	}
+	if err != nil {
+		<-uploadRoom
+		return nil, nil, err
+	}
+	return file, func() { <-uploadTurn; <-uploadRoom }, nil
+}
+
+func takePlace(ctx context.Context, places chan<- struct{}) error {
 	select {
-	case uploadTurn <- struct{}{}:
-		return file, func() { <-uploadTurn }, nil
+	case places <- struct{}{}:
+		return nil
 	case <-ctx.Done():
-		return nil, nil, fault.New(fault.Unavailable, "uploads_busy", "Other files were being read for too long. Send this one again.")
+		return fault.New(fault.Unavailable, "uploads_busy", "Other files were being read for too long. Send this one again.")
 	}
 }

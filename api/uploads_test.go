@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -56,4 +58,34 @@ func TestABodyThatIsTooLargeIsRefusedWithItsLimit(t *testing.T) {
 	operator := anonymous.As(p.SignIn(p.Platform, p.User(p.Platform, "operator@site.example", models.PlatformAdmin)).Access)
 	assert.Contains(t, operator.Post("/imports", strings.Repeat("x", imports.MaxBytes+1)).Is(413).Text("error.message"), "the limit for one import")
 	assert.Contains(t, operator.Post("/tenants", strings.Repeat(" ", 1025)).Is(413).Text("error.message"), "limits.body-bytes")
+}
+
+// It is not parallel, since the places for files are the process's.
+func TestOfManyFilesAtOnceOnlyAFewAreInMemory(t *testing.T) {
+	p := testkit.NewParts(t, "server.public-url", "http://localhost")
+	handler := testkit.Must(api.New(p.Services))(t)
+	token := p.SignIn(p.Platform, p.User(p.Platform, "operator@site.example", models.PlatformAdmin)).Access
+	var open, most atomic.Int64
+	var uploads sync.WaitGroup
+	for range 20 {
+		uploads.Go(func() {
+			file, line := io.Pipe()
+			go func() {
+				_, _ = io.WriteString(line, "name,slug,owner email\n") // This returns once the server has begun to read.
+				if n := open.Add(1); n > most.Load() {
+					most.Store(n)
+				}
+				time.Sleep(50 * time.Millisecond)
+				_, _ = io.WriteString(line, "Acme,acme,jo@acme.example\n")
+				open.Add(-1)
+				_ = line.Close()
+			}()
+			request, answer := httptest.NewRequestWithContext(t.Context(), http.MethodPost, "/api/platform/admin/v1/imports?dryRun=true", file), httptest.NewRecorder()
+			request.Header.Set("Authorization", "Bearer "+token)
+			handler.ServeHTTP(answer, request)
+			assert.Contains(t, answer.Body.String(), `"created":1`)
+		})
+	}
+	uploads.Wait()
+	assert.LessOrEqual(t, most.Load(), int64(3))
 }

@@ -6,6 +6,7 @@ import (
 	"html"
 	"net/url"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -120,6 +121,8 @@ func TestWhichPasskeysAreRefused(t *testing.T) {
 	page := first.follow(first.authorize())
 	answer := i.answerOf(key, page)
 	assert.Equal(t, "passkey_refused", param(second.submit(second.follow(second.authorize()), "/login", answer), "error"), "another browser")
+	padded := url.Values{"passkey": {answer.Get("passkey") + strings.Repeat(" ", 64<<10)}}
+	assert.Equal(t, "passkey_refused", param(first.submit(page, "/login", padded), "error"), "too large to be decoded")
 	first.redeem(first.submit(page, "/login", answer))
 	assert.Equal(t, "passkey_refused", param(first.submit(page, "/login", answer), "error"), "a second time")
 

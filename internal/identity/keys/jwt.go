@@ -25,6 +25,9 @@ const (
 	LogoutToken TokenType = "logout+jwt" //nolint:gosec // It names a type.
 )
 
+// maxToken bounds what is decoded before a signature has been checked. No longer token fits into a request's headers.
+const maxToken = 64 << 10
+
 // ErrInvalidToken is the one answer for every token that does not let its bearer in.
 var ErrInvalidToken = fault.New(fault.Unauthorized, "invalid_token", "The token is missing, invalid, expired or revoked. Sign in again.")
 
@@ -51,6 +54,9 @@ func (s *Service) Sign(ctx context.Context, t *models.Tenant, algorithm models.A
 
 // Parse verifies a token with a key of the tenant that its issuer names, and returns that tenant and key.
 func (s *Service) Parse(ctx context.Context, raw string, tokenType TokenType, claims jwt.Claims, options ...jwt.ParserOption) (signer *models.Tenant, _ models.SigningKey, err error) {
+	if len(raw) > maxToken {
+		return nil, models.SigningKey{}, ErrInvalidToken
+	}
 	algorithms := []string{string(models.ES256)}
 	if tokenType == IDToken {
 		algorithms = append(algorithms, string(models.RS256))

@@ -67,6 +67,9 @@ func (s *Service) Add(ctx context.Context, t *models.Tenant, u *models.User, fro
 	if u.Passkeys >= PerUser {
 		return nil, errTooMany
 	}
+	if len(in.Answer) > maxAnswer {
+		return nil, ErrRefused
+	}
 	parsed, err := protocol.ParseCredentialCreationResponseBytes(in.Answer)
 	if err != nil {
 		return nil, refuse(ctx, err)

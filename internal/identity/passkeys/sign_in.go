@@ -17,6 +17,9 @@ import (
 // signInLife lets a sign-in page stay open for a working day.
 const signInLife = 12 * time.Hour
 
+// maxAnswer bounds what is decoded, since JSON of tiny parts takes 50 times its size. An authenticator's answer has a few KiB.
+const maxAnswer = 64 << 10
+
 // Request returns the options of navigator.credentials.get. They admit only the given passkeys, or any if none is given.
 func (s *Service) Request(t *models.Tenant, to Asked, only ...models.Passkey) (json.RawMessage, error) {
 	party, err := s.party(t)
@@ -35,6 +38,9 @@ func (s *Service) Verify(ctx context.Context, t *models.Tenant, from Asked, answ
 	party, err := s.party(t)
 	if err != nil {
 		return nil, nil, err
+	}
+	if len(answer) > maxAnswer {
+		return nil, nil, ErrRefused
 	}
 	parsed, err := protocol.ParseCredentialRequestResponseBytes(answer)
 	if err != nil {
