@@ -32,3 +32,22 @@ func TestAWorkerWhoseClockIsADayAheadHarmsNoHousekeeping(t *testing.T) {
 	assert.True(t, testkit.Must(p.DB.TakeTurn(ctx, models.ChoresTurn, period))(t), "a turn in the future holds nothing up")
 	assert.False(t, testkit.Must(p.DB.TakeTurn(ctx, models.ChoresTurn, period))(t), "a turn is taken once")
 }
+
+func TestWhatAClockADayAheadHasPutOffComesBack(t *testing.T) {
+	p, ctx := testkit.NewParts(t), t.Context()
+	tomorrow := models.Now().Add(24 * time.Hour)
+	limit := models.Limit{Key: "requests", Max: 1, Window: time.Hour}
+	require.NoError(t, p.DB.Create(ctx, &models.RateLimit{ID: limit.Key, Hits: 5, ExpiresAt: tomorrow.Add(limit.Window)}))
+	require.NoError(t, p.DB.CheckLimit(ctx, limit))
+	require.NoError(t, p.DB.Hit(ctx, limit))
+	testkit.Refused(t, "rate_limited", p.DB.Hit(ctx, limit))
+
+	for recipient, due := range map[models.ClientID]time.Time{"put-off": tomorrow, "asked-to-wait": models.Now().Add(time.Hour)} {
+		lane := models.Lane{Kind: models.LogoutNotice, Recipient: recipient}
+		require.NoError(t, p.DB.Create(ctx, &models.Notice{ID: string(recipient), Lane: lane, TenantID: p.Platform.ID, DueAt: due, ExpiresAt: tomorrow}))
+	}
+	require.NoError(t, p.Activities().CleanUp(ctx))
+	lanes := testkit.Must(p.DB.DueLanes(ctx))(t)
+	require.Len(t, lanes, 1)
+	assert.EqualValues(t, "put-off", lanes[0].Recipient)
+}

@@ -66,6 +66,9 @@ func (a *Activities) CleanUp(ctx context.Context) error {
 	if err := a.DB.DeleteExpired(ctx, now); err != nil {
 		return err
 	}
+	if err := a.DB.HastenNotices(ctx, now); err != nil {
+		return err
+	}
 	if err := a.DB.RecountExpiredKeys(ctx, now); err != nil {
 		return err
 	}

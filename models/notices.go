@@ -128,6 +128,11 @@ func (db *DB) ClaimNotice(ctx context.Context, lane Lane, lease time.Duration) (
 	return n, nil
 }
 
+// HastenNotices makes the notices due that a wrong clock has put off for longer than any sender would.
+func (db *DB) HastenNotices(ctx context.Context, now time.Time) error {
+	return db.conn(ctx).Exec("UPDATE notices SET due_at = ? WHERE due_at > ?", now.UTC(), now.Add(2*time.Hour).UTC()).Error
+}
+
 // FailingNotice returns a recipient's oldest notice that has been tried in vain, or nil.
 func (db *DB) FailingNotice(ctx context.Context, recipient ClientID) (*Notice, error) {
 	return Optional(one[Notice](db.conn(ctx).Where("recipient = ? AND last_result <> ''", recipient).Order("expires_at")))

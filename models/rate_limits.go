@@ -27,13 +27,17 @@ type Limit struct {
 	Name string
 }
 
+// latestEnd is the latest that a window can end. One that ends later was begun under a wrong clock, and counts as over.
+func (l Limit) latestEnd() time.Time { return Now().Add(l.Window + time.Minute) }
+
 // Hit counts one hit, and returns a RateLimited fault if it is beyond the limit.
 func (db *DB) Hit(ctx context.Context, limit Limit) error {
+	const over = "rate_limits.expires_at <= @now OR rate_limits.expires_at > @latest"
 	var row RateLimit
 	err := db.conn(ctx).Raw(`INSERT INTO rate_limits (id, hits, expires_at) VALUES (@id, 1, @end) ON CONFLICT (id) DO UPDATE SET
-		hits = CASE WHEN rate_limits.expires_at <= @now THEN 1 ELSE rate_limits.hits + 1 END,
-		expires_at = CASE WHEN rate_limits.expires_at <= @now THEN excluded.expires_at ELSE rate_limits.expires_at END
-		RETURNING id, hits, expires_at`, map[string]any{"id": limit.Key, "now": Now(), "end": Now().Add(limit.Window)}).Scan(&row).Error
+		hits = CASE WHEN `+over+` THEN 1 ELSE rate_limits.hits + 1 END,
+		expires_at = CASE WHEN `+over+` THEN excluded.expires_at ELSE rate_limits.expires_at END
+		RETURNING id, hits, expires_at`, map[string]any{"id": limit.Key, "now": Now(), "end": Now().Add(limit.Window), "latest": limit.latestEnd()}).Scan(&row).Error
 	if err != nil || row.Hits <= limit.Max {
 		return err
 	}
@@ -48,7 +52,7 @@ func (db *DB) CheckLimit(ctx context.Context, limits ...Limit) error {
 	}
 	rows, err := all[RateLimit](db.conn(ctx).Where("id IN ? AND expires_at > ?", keys, Now()).Order("expires_at DESC"))
 	for _, row := range rows {
-		if limit := limits[slices.Index(keys, row.ID)]; row.Hits >= limit.Max {
+		if limit := limits[slices.Index(keys, row.ID)]; row.Hits >= limit.Max && !row.ExpiresAt.After(limit.latestEnd()) {
 			return row.refusal(limit)
 		}
 	}
