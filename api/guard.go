@@ -140,7 +140,11 @@ func (s *server) checkPermission(p *tokens.Principal, permission product.Permiss
 }
 
 func (s *server) countPublic(c *gin.Context) error {
-	return s.DB.Hit(c.Request.Context(), models.Limit{Key: "public:" + web.Address(c), Max: s.Config.Limits.PublicPerMinute, Window: time.Minute})
+	err := s.DB.Hit(c.Request.Context(), models.Limit{Key: "public:" + web.Address(c), Max: s.Config.Limits.PublicPerMinute, Window: time.Minute})
+	if models.IsReadOnly(err) && c.Request.Method == http.MethodGet { // Reads go on while nothing can be counted.
+		return nil
+	}
+	return err
 }
 
 // countLink counts a request with a good link against that link, so that colleagues behind one address do not hold each other up.

@@ -36,6 +36,17 @@ func Trouble(err error) *fault.Error {
 
 // CheckRoom writes a table of about 1 MB, and takes it back. It fails where the disk is full.
 func (db *DB) CheckRoom(ctx context.Context) error {
+	return db.tryToWrite(ctx, "CREATE UNLOGGED TABLE tenantry_room"+filler)
+}
+
+// CheckWorkloadRoom is CheckRoom for a workload database, whose user may create tables only in schemas of its own.
+func (db *DB) CheckWorkloadRoom(ctx context.Context) error {
+	return db.tryToWrite(ctx, "CREATE SCHEMA tenantry_room; CREATE UNLOGGED TABLE tenantry_room.filler"+filler)
+}
+
+const filler = " AS SELECT generate_series(1, 30000)"
+
+func (db *DB) tryToWrite(ctx context.Context, statements string) error {
 	if db.postgres == nil {
 		return nil
 	}
@@ -44,7 +55,7 @@ func (db *DB) CheckRoom(ctx context.Context) error {
 		return err
 	}
 	defer tx.Rollback() //nolint:errcheck // The table is never committed.
-	_, err = tx.ExecContext(ctx, "CREATE UNLOGGED TABLE tenantry_room AS SELECT generate_series(1, 30000)")
+	_, err = tx.ExecContext(ctx, statements)
 	if hasCode(err, codeNoPrivilege) {
 		return nil // A user who may create nothing cannot find out.
 	}

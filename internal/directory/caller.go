@@ -43,7 +43,8 @@ func (s *Service) Admit(ctx context.Context, id models.DirectoryID, token, addre
 		return nil, d != nil, errToken
 	}
 	limit := s.cfg.Limits.DirectoryRequests
-	if err := s.db.Hit(ctx, models.Limit{Key: "directory:" + string(id), Max: limit.Max, Window: time.Second, Name: limit.Key}); err != nil {
+	err = s.db.Hit(ctx, models.Limit{Key: "directory:" + string(id), Max: limit.Max, Window: time.Second, Name: limit.Key})
+	if err != nil && !models.IsReadOnly(err) { // Reads go on while nothing can be counted.
 		return nil, true, err
 	}
 	t, err := s.db.VisibleTenant(ctx, d.TenantID)

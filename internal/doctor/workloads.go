@@ -34,9 +34,13 @@ func (e *examination) examineWorkloads(ctx context.Context, cfg *config.Config, 
 	}
 	defer workloads.Close()
 	for _, d := range workloads.All() {
-		if e.check(ctx, about("workload database", d), "Check "+d.URLKey()+", and GRANT CREATE ON DATABASE to its user.", d.Examine) {
-			e.examineTables(ctx, d, cfg.Product.Services)
+		if !e.check(ctx, about("workload database", d), "Check "+d.URLKey()+", and GRANT CREATE ON DATABASE to its user.", d.Examine) {
+			continue
 		}
+		if d.DB != platform {
+			e.check(ctx, about("workload database's disk", d), "Make room on that Postgres's disk.", d.DB.CheckWorkloadRoom)
+		}
+		e.examineTables(ctx, d, cfg.Product.Services)
 	}
 }
 

@@ -26,6 +26,7 @@ func TestProcessWhilePostgresIsReadOnlyFullOrOutOfConnections(t *testing.T) {
 	d := testkit.Ready(t, "database.url", strings.Replace(address, "postgres@", role+"@", 1))
 	acme := d.Tenant("acme", "")
 	script := acme.Admin.Post("/clients", M{"name": "script"}).Is(201)
+	directory := acme.Admin.Post("/tenants/"+acme.ID+"/directories", M{"name": "Entra"}).Is(201)
 	unused := testkit.Must(d.TrySignIn(acme.Issuer, lab.Owner("acme"), lab.Password))(t)
 	newTokens := []testkit.Client{d.SignIn(acme.Issuer, lab.Owner("acme")), d.SignIn(acme.Issuer, lab.Owner("acme"))}
 	refused := func(reason, byDoctor string) {
@@ -42,6 +43,8 @@ func TestProcessWhilePostgresIsReadOnlyFullOrOutOfConnections(t *testing.T) {
 	do("ALTER ROLE r SET default_transaction_read_only = on", reconnect)
 	refused("database_read_only", "FAIL  database: .*read-only")
 	d.Anonymous.Get(d.URL + readyForReads).Is(200)
+	d.Anonymous.As(directory.Text("token")).Get(directory.Text("baseUrl") + "/Users").Is(200)
+	d.Anonymous.Get("/tenants/signup/" + acme.ID).Is(404)
 	newTokens[0].Get("/tenants/" + acme.ID + "/users").Is(200)
 	newTokens[1].Get(acme.Issuer+"/userinfo").Is(200).Has("sub", acme.OwnerID)
 	d.Anonymous.Form(acme.Issuer+"/introspect", "token", unused.AccessToken, "client_id", script.Text("clientId"), "client_secret", script.Text("clientSecret")).Has("active", "true")
@@ -64,4 +67,16 @@ func TestProcessWhilePostgresIsReadOnlyFullOrOutOfConnections(t *testing.T) {
 	do("DROP FUNCTION no_row, no_table CASCADE")
 	refresh(d, acme.Issuer, unused.RefreshToken).Is(200)
 	d.Create("refused", "").Is(201)
+}
+
+func TestProcessDoctorNoticesAFullWorkloadDatabase(t *testing.T) {
+	t.Parallel()
+	address := testkit.PostgresURL(t)
+	d := testkit.Ready(t, "database.url", testkit.PostgresURL(t), "workload.database.url", address)
+	report, _ := run(d, 0, "", "tenantry", "doctor")
+	assert.Contains(t, report, "ok    workload database's disk")
+	connect(t, address, "CREATE FUNCTION no_table() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full USING MESSAGE = 'No space left on device'; END $$",
+		"CREATE EVENT TRIGGER no_room ON ddl_command_start WHEN TAG IN ('CREATE TABLE AS') EXECUTE FUNCTION no_table()")
+	report, _ = run(d, 1, "", "tenantry", "doctor")
+	assert.Regexp(t, "FAIL  workload database's disk: .*No space left", report)
 }
