@@ -12,8 +12,9 @@ import (
 // Export writes a subtree's tenants, each after its parent. flush is called after each batch.
 func (s *Service) Export(ctx context.Context, top models.Path, w sheet.Writer, flush func() error) error {
 	header := []string{"name", "slug", "owner email", "owner name", "parent", "status", "id", "created at"}
-	if len(s.Product.Plans) > 0 {
-		header = append(header, "plan")
+	withPlan := len(s.Product.Plans) > 0
+	if withPlan {
+		header = append(header, "plan", "plan until")
 	}
 	withDatabase := top == models.RootPath && s.Workloads.Several() // Only the operator sees it.
 	if withDatabase {
@@ -38,14 +39,24 @@ func (s *Service) Export(ctx context.Context, top models.Path, w sheet.Writer, f
 			if above = slices.DeleteFunc(above, func(a models.Tenant) bool { return !a.Path.Holds(t.Path) }); len(above) > 0 {
 				parent = above[len(above)-1].Slug
 			}
-			cells := []string{
-				t.Name, t.Slug, string(email), t.OwnerName, parent, string(t.Status()), string(t.ID), t.CreatedAt.UTC().Format(time.RFC3339), string(t.At(time.Now()).Plan),
+			cells := []string{t.Name, t.Slug, string(email), t.OwnerName, parent, string(t.Status()), string(t.ID), t.CreatedAt.UTC().Format(time.RFC3339)}
+			if withPlan {
+				cells = append(cells, planCells(&t)...)
 			}
 			if withDatabase {
-				cells = append(cells[:len(header)-1], string(t.Database))
+				cells = append(cells, string(t.Database))
 			}
-			w.Row(cells[:len(header)]...)
+			w.Row(cells...)
 			above, after = append(above, t), t.Path
 		}
 	}
+}
+
+// planCells returns a tenant's plan and its end. An import does not read the end, and so warns that it would be lost.
+func planCells(t *models.Tenant) []string {
+	term := t.At(time.Now())
+	if term.PlanUntil == nil {
+		return []string{string(term.Plan), ""}
+	}
+	return []string{string(term.Plan), term.PlanUntil.UTC().Format(time.RFC3339)}
 }

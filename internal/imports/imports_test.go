@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -293,4 +294,19 @@ func TestADryRunKnowsThePlanOfARootInTheSameFile(t *testing.T) {
 	dry := s.plan(content).Report()
 	assert.Contains(t, faults(dry)["deep"], "limit of 2")
 	assert.Equal(t, faults(dry), faults(s.await(s.start(content), models.ImportCompleted)))
+}
+
+func TestAnImportOfAnExportSaysThatAPlansEndIsLost(t *testing.T) {
+	t.Parallel()
+	p := testkit.NewParts(t, "product.file", testkit.WriteFile(t, filepath.Join(t.TempDir(), "product.yaml"), "name: Lab\nplans: [{name: pro}]\n"))
+	s := &site{Parts: p}
+	acme := p.Tenant("acme", nil)
+	acme.Term = models.Term{Plan: "pro", PlanUntil: new(time.Date(2100, 1, 2, 0, 0, 0, 0, time.UTC))}
+	require.NoError(t, p.DB.Update(t.Context(), acme, "plan", "plan_until"))
+
+	var exported strings.Builder
+	w := sheet.NewWriter(&exported)
+	require.NoError(t, s.Imports.Export(t.Context(), models.RootPath, w, func() error { w.Flush(); return w.Error() }))
+	assert.Contains(t, exported.String(), ",pro,2100-01-02T00:00:00Z")
+	assert.Contains(t, fmt.Sprint(s.plan(exported.String()).Report().Warnings), "plan until")
 }

@@ -69,7 +69,7 @@ func Read(content string, columns []Column, each func(Row) error) (warnings []st
 // tidy trims each cell, and drops the empty ones at the end.
 func tidy(record []string) []string {
 	for i, cell := range record {
-		cell = norm.NFC.String(trim(cell))
+		cell = Tidy(cell)
 		if rest, marked := strings.CutPrefix(cell, "'"); marked && needsMark(rest) {
 			cell = rest
 		}
@@ -80,6 +80,9 @@ func tidy(record []string) []string {
 	}
 	return record
 }
+
+// Tidy returns a cell's text in its one usual form.
+func Tidy(cell string) string { return norm.NFC.String(trim(cell)) }
 
 // trim removes spaces, the invisible marks that come along with copied text, and the end-of-file mark of DOS.
 func trim(cell string) string {

@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/tenantry/tenantry/internal/fault"
+	"github.com/tenantry/tenantry/internal/sheet"
 )
 
 const (
@@ -87,7 +86,7 @@ func readObject(line string, unread map[string]bool) (r record) {
 // scalar returns a string's content, tidied like a cell, or a number or a boolean as it is written. Null is empty.
 func scalar(value json.RawMessage) (s string, ok bool) {
 	if json.Unmarshal(value, &s) == nil {
-		return norm.NFC.String(strings.TrimSpace(s)), true
+		return sheet.Tidy(s), true
 	}
 	if value[0] == '[' || value[0] == '{' {
 		return "", false

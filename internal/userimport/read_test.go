@@ -63,7 +63,7 @@ func TestAWrongRowIsItsOwnFault(t *testing.T) {
 			{"acme,m@b.example,,,,,,more", "more cells"},
 			{"acme,k\u0130m@acme.example", "looks the same"},
 		},
-		"\n" + `{"tenant": "acme", "email": "json@acme.example", "externalId": 12345678901234567890, "roles": null}`: {
+		"\n" + `{"tenant": "acme", "email": "\u200ejson@acme.example", "externalId": 12345678901234567890, "roles": null}`: {
 			{`{"tenant": "acme", "passwordHash": "` + hashOfX, "not one JSON object"},
 			{`["acme"]`, "not one JSON object"},
 			{`{"tenant": "acme", "email": "n@b.example", "roles": "editor"}`, "must be a list"},
