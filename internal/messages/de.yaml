@@ -107,7 +107,7 @@ link.dead.about: Er wurde schon benutzt, ist abgelaufen oder wurde unterwegs gek
 invitation.title: Willkommen bei {{.Tenant}}
 invitation.about: Wählen Sie ein Passwort, um die Einladung anzunehmen.
 invitation.provider: Sie melden sich mit dem Konto Ihrer Organisation an und brauchen hier kein Passwort.
-invitation.dead: Wenn Sie schon ein Passwort gewählt haben, melden Sie sich an. Sonst nutzen Sie dort „Passwort vergessen?“ oder bitten Sie um eine neue Einladung.
+invitation.dead: Wenn Sie die Einladung schon angenommen haben, melden Sie sich an. Sonst bitten Sie um eine neue Einladung.
 password.button: Passwort festlegen
 password.done: Ihr Passwort ist festgelegt
 password.slug: Der Kurzname Ihrer Organisation ist {{.Slug}}.

@@ -110,7 +110,7 @@ link.dead.about: It has been used, has expired, or was cut short on its way.
 invitation.title: Welcome to {{.Tenant}}
 invitation.about: Choose a password to accept the invitation.
 invitation.provider: You sign in with your organization's account, and need no password here.
-invitation.dead: If you have chosen a password already, sign in. If not, use "Forgot your password?" there, or ask whoever invited you to send the invitation again.
+invitation.dead: If you have accepted the invitation already, sign in. If not, ask whoever invited you to send the invitation again.
 password.button: Set the password
 password.done: Your password is set
 password.slug: Your organization's short name is {{.Slug}}.

@@ -107,7 +107,7 @@ link.dead.about: Ya se ha usado, ha caducado o llegó incompleto.
 invitation.title: Le damos la bienvenida a {{.Tenant}}
 invitation.about: Elija una contraseña para aceptar la invitación.
 invitation.provider: Usted inicia sesión con la cuenta de su organización y no necesita contraseña aquí.
-invitation.dead: Si ya ha elegido una contraseña, inicie sesión. Si no, use allí «¿Ha olvidado su contraseña?» o pida que le envíen otra invitación.
+invitation.dead: Si ya ha aceptado la invitación, inicie sesión. Si no, pida que le envíen otra.
 password.button: Guardar la contraseña
 password.done: Su contraseña está guardada
 password.slug: El nombre corto de su organización es {{.Slug}}.

@@ -107,7 +107,7 @@ link.dead.about: Il a déjà servi, a expiré ou est arrivé tronqué.
 invitation.title: Bienvenue chez {{.Tenant}}
 invitation.about: Choisissez un mot de passe pour accepter l’invitation.
 invitation.provider: Vous vous connectez avec le compte de votre organisation, sans mot de passe ici.
-invitation.dead: Si vous avez déjà choisi un mot de passe, connectez-vous. Sinon, utilisez-y « Mot de passe oublié ? » ou demandez une nouvelle invitation.
+invitation.dead: Si vous avez déjà accepté l’invitation, connectez-vous. Sinon, demandez-en une nouvelle.
 password.button: Définir le mot de passe
 password.done: Votre mot de passe est défini
 password.slug: Le nom court de votre organisation est {{.Slug}}.

@@ -159,6 +159,14 @@ func TestBrowserIsSignedInAfterASignupOnItsOwnHost(t *testing.T) {
 	assert.Equal(t, "quiet", title, err)
 
 	acme := d.Operator.Get("/tenants").Text("data.0.id")
+	d.Signup("late", "")
+	confirmation := d.Await(lab.Owner("late"), "Confirm").Link
+	d.Create("late", "").Is(201)
+	b.open(confirmation).see("Confirm your signup").fill("Password", lab.Password).enter().see("has taken the short name late").fill("Short name", "late-2").enter()
+	b.see("short name is late-2").press("Sign in").see("Forgot")
+	assert.Equal(t, "late-2.localhost", b.until("return location.hostname", ""), "the page was on the host of the other tenant")
+	b.open(confirmation).see("no longer works").press("Sign in").see("Enter your email")
+
 	d.Operator.Patch("/tenants/"+acme, M{"requireSecondFactor": true}).Is(200)
 	link := d.Operator.Post("/tenants/"+acme+"/users", M{"email": "sam@acme.example"}).Text("delivery.manualActivationLink")
 	assert.Empty(t, d.Redeem(link).Has("homeUrl", home.URL+"/acme").Header.Get("Set-Cookie"))

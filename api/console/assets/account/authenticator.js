@@ -24,7 +24,11 @@ function scan({ qrCode, secret }) {
 /** @param {boolean} replace */
 function setUp(replace) {
   const [title, about] = replace ? [t("account.app.replace"), t("account.app.replace.about")] : [t("second-factor.set-up"), null];
-  askWithProof(title, about, [], t("page.continue"), async (proof) => scan(await api("POST", "/me/totp", { ...proof, replace })));
+  askWithProof(title, about, [], t("page.continue"), async (proof) => {
+    const enrolment = await api("POST", "/me/totp", { ...proof, replace });
+    changed(); // The proof may have been a recovery code.
+    scan(enrolment);
+  });
 }
 
 const replaceCodes = () =>

@@ -2,7 +2,7 @@ import { api, BASE } from "../api.js";
 import { h, notice, solo } from "../dom.js";
 import { newPassword, soloForm } from "../forms.js";
 import { t } from "../words.js";
-import { openLink, signInLink, token } from "./link.js";
+import { openLink, signInLink, startLink, token } from "./link.js";
 
 async function prepared(id, name) {
   solo(t("signup.preparing", { Tenant: name }), t("signup.preparing.about"));
@@ -34,4 +34,4 @@ function confirm({ name, slug, homeUrl }, password) {
     }));
 }
 
-openLink(confirm, () => [h("p", {}, t("signup.confirm.dead")), again()]);
+openLink(confirm, () => [h("p", {}, t("signup.confirm.dead")), startLink(), h("p.aside", {}, h("a", { href: `${BASE}/signup` }, t("signup.again")))]);

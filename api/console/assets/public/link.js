@@ -18,7 +18,7 @@ export async function showDead(advice) {
 }
 
 /** @param {string} slug */
-export const signInLink = (slug) => h("a.button.primary.wide", { href: consoleUrl(slug) }, t("sign-in.button"));
+export const signInLink = (slug) => h("a.button.primary.wide", { href: slug === "platform" ? consoleUrl(slug) : `${provider(slug)}/login` }, t("sign-in.button"));
 
 /**
  * Shows the page for a live link, and what to do about a dead one.
