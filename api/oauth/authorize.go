@@ -136,8 +136,10 @@ func (s *server) readRequest(c *visit, r *models.LoginRequest, in url.Values) *o
 	}
 	if in.Get("id_token_hint") != "" {
 		hint, err := s.Identity.Tokens.ParseIDToken(c.ctx, c.tenant, in.Get("id_token_hint"))
-		if err != nil {
+		if fault.As(err) != nil {
 			return invalid("The id_token_hint is not this issuer's.")
+		} else if err != nil {
+			return &oidc.Error{ErrorType: "temporarily_unavailable", Description: "The id_token_hint cannot be checked just now. Try again.", Parent: err}
 		}
 		r.Subject = models.UserID(hint.Subject)
 	}

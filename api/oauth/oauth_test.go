@@ -148,6 +148,7 @@ func TestALockOutSaysHowLongItLastsAndEndsWithItsCause(t *testing.T) {
 	assert.Regexp(t, "Try again in (5.|60) minutes", page.Body)
 	testkit.Must(i.Identity.Users.Edit(t.Context(), i.tenant, i.user.ID, users.Edit{ResetSecondFactor: true}))(t)
 	assert.NotNil(t, i.Bearer(i.signIn().AccessToken))
+	assert.Zero(t, testkit.Must(i.DB.Hits(t.Context(), i.Identity.Authenticators.Limit(i.user.ID).Key))(t), "a new authenticator has all its tries")
 }
 
 func TestASignInDoesNotGoOnWithASessionThatWaitsToBeDeleted(t *testing.T) {

@@ -61,11 +61,9 @@ func (s *Service) checkPassword(ctx context.Context, p *tokens.Principal, field,
 	return u, nil
 }
 
-// checkCode spends a code. Its tries are counted apart, so that a stolen token cannot use up those of the sign-in page.
+// checkCode spends a code.
 func (s *Service) checkCode(ctx context.Context, id models.UserID, code string) error {
-	limit := s.Authenticators.Limit(id)
-	limit.Key += ":own"
-	if err := s.DB.Hit(ctx, limit); err != nil {
+	if err := s.DB.Hit(ctx, s.Authenticators.AccountLimit(id)); err != nil {
 		return err
 	}
 	return s.DB.Tx(ctx, func(ctx context.Context) error {

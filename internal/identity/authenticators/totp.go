@@ -114,12 +114,22 @@ func (s *Service) Remove(ctx context.Context, u *models.User) error {
 	if err := s.DB.RemoveCredentials(ctx, u, models.Authenticator, models.NewAuthenticator, models.RecoveryCode); err != nil {
 		return err
 	}
-	return s.DB.Delete(ctx, &models.RateLimit{ID: s.Limit(u.ID).Key})
+	if err := s.DB.Delete(ctx, &models.RateLimit{ID: s.Limit(u.ID).Key}); err != nil {
+		return err
+	}
+	return s.DB.Delete(ctx, &models.RateLimit{ID: s.AccountLimit(u.ID).Key})
 }
 
 // Limit returns the limit on a user's tries of a code. It is the account's: only someone who has passed the first factor can use it up.
 func (s *Service) Limit(id models.UserID) models.Limit {
 	return models.Limit{Key: "second-factor:" + string(id), Max: s.Config.Limits.SignInFailures, Window: time.Hour}
+}
+
+// AccountLimit is Limit for the account page. Its tries are counted apart, so that a stolen token cannot use up those of the sign-in page.
+func (s *Service) AccountLimit(id models.UserID) models.Limit {
+	limit := s.Limit(id)
+	limit.Key += ":own"
+	return limit
 }
 
 // Spend uses up a code of a user's authenticator, or one of their recovery codes.
