@@ -92,16 +92,6 @@ func (db *DB) DropSchema(ctx context.Context, id TenantID) error {
 	return nil
 }
 
-// HasSchema reports whether a tenant's schema is in this database.
-func (db *DB) HasSchema(ctx context.Context, id TenantID) (has bool, err error) {
-	if db.postgres == nil {
-		_, err = os.Stat(db.schemaFile(id.Schema()))
-		return err == nil, nil
-	}
-	err = db.pool.QueryRowContext(ctx, "SELECT to_regnamespace($1) IS NOT NULL", id.Schema()).Scan(&has)
-	return has, err
-}
-
 // MayCreateSchemas reports whether the connection has the right that registration needs.
 func (db *DB) MayCreateSchemas(ctx context.Context) (may bool, err error) {
 	if db.postgres == nil {

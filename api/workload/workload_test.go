@@ -15,6 +15,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -128,7 +129,15 @@ func (w *world) user(headers ...string) (u workload.User) {
 
 func (w *world) awaitRefusal(why string, headers ...string) {
 	w.T.Helper()
-	testkit.Eventually(w.T, "a refusal after "+why, func() bool { return w.ask("GET", "http://acme.localhost/", headers...).Code == http.StatusUnauthorized })
+	// Only a request that began after the limit counts against it, so a slow machine fails nothing.
+	for limit := time.Now().Add(5 * time.Second); ; time.Sleep(50 * time.Millisecond) {
+		began := time.Now()
+		status := w.ask("GET", "http://acme.localhost/", headers...).Code
+		if status == http.StatusUnauthorized {
+			return
+		}
+		require.True(w.T, began.Before(limit), "still %d, 5 s after %s", status, why)
+	}
 }
 
 func next[T any](t *testing.T, from chan T) T {

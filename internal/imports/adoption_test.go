@@ -151,8 +151,8 @@ func TestAnImportAdoptsSchemas(t *testing.T) {
 	assert.Contains(t, faults(r)["twice"], "Line 2 has this schema")
 	assert.Contains(t, faults(r)["lost"], "has no schema")
 	assert.Equal(t, "old_acme", testkit.Must(s.Tenancy.Resolve(t.Context(), "", "acme"))(t).Schema())
-	assert.False(t, testkit.Must(s.Workloads.Default().HasSchema(t.Context(), s.tenant("acme").ID))(t))
-	assert.True(t, testkit.Must(s.Workloads.Default().HasSchema(t.Context(), s.tenant("fresh").ID))(t))
+	assert.False(t, testkit.Must(s.Workloads.Default().InspectSchema(t.Context(), s.tenant("acme").ID.Schema()))(t).Found)
+	assert.True(t, testkit.Must(s.Workloads.Default().InspectSchema(t.Context(), s.tenant("fresh").ID.Schema()))(t).Found)
 
 	assert.Equal(t, counts{models.RowExists: 2, models.RowFailed: 2}, s.plan(content).Report().Counts)
 	assert.Contains(t, faults(s.plan(header + "A,acme,a@b.example,spare").Report())["acme"], "another schema")

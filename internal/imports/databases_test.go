@@ -34,7 +34,7 @@ func TestRowsGoToTheirDatabases(t *testing.T) {
 	assert.Contains(t, faults, "There is no such workload database")
 	for slug, want := range map[string]models.DatabaseName{"bank": "bank", "branch": "bank", "first": "default"} {
 		require.Equal(t, want, s.tenant(slug).Database)
-		assert.True(t, testkit.Must(testkit.Must(s.Workloads.Get(want))(t).HasSchema(t.Context(), s.tenant(slug).ID))(t), slug)
+		assert.True(t, testkit.Must(testkit.Must(s.Workloads.Get(want))(t).InspectSchema(t.Context(), s.tenant(slug).ID.Schema()))(t).Found, slug)
 	}
 
 	var exported strings.Builder

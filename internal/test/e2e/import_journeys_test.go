@@ -149,11 +149,11 @@ func TestAnImportThatWasOvertakenLeavesNoSchema(t *testing.T) {
 	undone.Journey = models.JourneyID(c.registration("acme").Text("id"))
 	testkit.Must(a.BeginUndo(t.Context(), undone))(t)
 	require.NoError(t, a.Release(t.Context(), undone))
-	require.True(t, testkit.Must(c.App.Workloads.Default().HasSchema(t.Context(), tenant))(t))
+	require.True(t, testkit.Must(c.App.Workloads.Default().InspectSchema(t.Context(), tenant.Schema()))(t).Found)
 	close(goOn)
 
 	c.Ended(id)
 	c.Operator.Get("/imports/"+id).Has("created", "0").Has("faults.0.message", "No.")
-	assert.False(t, testkit.Must(c.App.Workloads.Default().HasSchema(t.Context(), tenant))(t))
+	assert.False(t, testkit.Must(c.App.Workloads.Default().InspectSchema(t.Context(), tenant.Schema()))(t).Found)
 	c.Consistent()
 }

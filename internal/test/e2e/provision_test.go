@@ -78,8 +78,8 @@ func TestEveryJourneyProvisionsAndUndoesInReverse(t *testing.T) {
 	t.Parallel()
 	c := carrying(t)
 	c.services.Intercept(func(_ http.ResponseWriter, _ *http.Request, p lab.Post) bool {
-		has, err := c.App.Workloads.Default().HasSchema(t.Context(), models.TenantID(p.Data.TenantID))
-		assert.True(t, has, "%s %v", p.Type, err)
+		schema, err := c.App.Workloads.Default().InspectSchema(t.Context(), models.TenantID(p.Data.TenantID).Schema())
+		assert.True(t, schema.Found, "%s %v", p.Type, err)
 		if p.Type == "tenant.provision" {
 			c.Operator.Get("/tenants/" + p.Data.TenantID).Is(404)
 			assert.Empty(t, c.Mails(lab.Owner(p.Data.Slug), "invited"))
@@ -167,8 +167,7 @@ func TestAServiceThatHangsOrphansTheJourneyUntilItIsForced(t *testing.T) {
 	c.answer("", "b", "", 0, "")
 	c.Create("stuck", "").Fails(500, "journey_orphaned")
 	c.Operator.Delete("/tenants/"+acme.ID+"?purge=true").Fails(500, "journey_orphaned")
-	has, _ := c.App.Workloads.Default().HasSchema(t.Context(), models.TenantID(acme.ID))
-	assert.True(t, has)
+	assert.True(t, testkit.Must(c.App.Workloads.Default().InspectSchema(t.Context(), models.TenantID(acme.ID).Schema()))(t).Found)
 	orphans := c.Operator.Get("/journeys?status=ORPHANED").Column("data", "id")
 	c.Operator.Post("/journeys/"+orphans[0]+"/retry", nil).Has("status", "ORPHANED")
 	c.Operator.Post("/journeys/"+orphans[0]+"/retry?force=true", nil).Has("status", "COMPLETED")
