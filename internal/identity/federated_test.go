@@ -1,7 +1,9 @@
 package identity_test
 
 import (
+	"context"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,9 +20,14 @@ import (
 // admit has a provider vouch for a person. Its groups are named after the roles that they give.
 func admit(p *testkit.Parts, tenant *models.Tenant, subject string, email text.Email, groups ...string) *models.User {
 	p.T.Helper()
+	return admitThrough(p, tenant, "https://idp.example", subject, email, groups...)
+}
+
+func admitThrough(p *testkit.Parts, tenant *models.Tenant, issuer, subject string, email text.Email, groups ...string) *models.User {
+	p.T.Helper()
 	idp := &models.IdentityProvider{ID: "idp", TenantID: tenant.ID, GroupRoles: map[string][]models.Role{"editor": {"editor"}, "tenant-admin": {"tenant-admin"}}}
 	return testkit.Must(p.Identity.Users.Admit(p.T.Context(), tenant, idp, users.Person{
-		Identity: models.FederatedIdentity{TenantID: tenant.ID, Issuer: "https://idp.example", Subject: subject}, Email: email, Verified: true, Groups: groups,
+		Identity: models.FederatedIdentity{TenantID: tenant.ID, Issuer: issuer, Subject: subject}, Email: email, Verified: true, Groups: groups,
 	}))(p.T)
 }
 
@@ -153,10 +160,7 @@ func TestATieThatCameThroughAProvidersEmailEndsWithIt(t *testing.T) {
 	p, tenant, owner := testkit.Acme(t)
 	kim := p.User(tenant, "kim@acme.example")
 	through := func(issuer, subject string, email text.Email) *models.User {
-		idp := &models.IdentityProvider{ID: issuer, TenantID: tenant.ID}
-		return testkit.Must(p.Identity.Users.Admit(t.Context(), tenant, idp, users.Person{
-			Identity: models.FederatedIdentity{TenantID: tenant.ID, Issuer: issuer, Subject: subject}, Email: email, Verified: true,
-		}))(t)
+		return admitThrough(p, tenant, issuer, subject, email)
 	}
 	issuers := func() (all []string) {
 		for _, tie := range testkit.Must(p.DB.Identities(t.Context(), kim.ID))(t) {
@@ -180,7 +184,35 @@ func TestATieThatCameThroughAProvidersEmailEndsWithIt(t *testing.T) {
 		takeBack()
 		assert.ElementsMatch(t, []string{"first", "honest"}, issuers(), name)
 	}
-	assert.NotEqual(t, kim.ID, through("second", "thief", "thief@example.com").ID)
+	other := through("second", "thief", "thief@example.com")
+	assert.NotEqual(t, kim.ID, other.ID)
+
+	require.NoError(t, p.Identity.Users.Remove(p.As(owner), tenant, other.ID))
+	assert.Equal(t, kim.ID, through("second", "thief", "kim@acme.example").ID, "the way back, if it was Kim all along")
+}
+
+func TestASignInDoesNotUndoAnAdminsChangeThatItWaitsFor(t *testing.T) {
+	for name, tied := range map[string]bool{"with a tie": true, "with none yet": false} {
+		t.Run(name, func(t *testing.T) {
+			p, tenant, owner := testkit.Acme(t)
+			kim := p.User(tenant, "kim@acme.example")
+			admit(p, tenant, "kim", "kim@acme.example")
+			admit(p, tenant, "kim", "thief@example.com")
+			thief := func() *models.User { return admitThrough(p, tenant, "second", "thief", "thief@example.com") }
+			if tied {
+				require.Equal(t, kim.ID, thief().ID)
+			}
+			room, arrived := testkit.Must(p.Seats.Room(t.Context()))(t), make(chan *models.User, 1)
+			require.NoError(t, p.Identity.Users.Holding(p.As(owner), tenant.ID, func(ctx context.Context, tenant *models.Tenant) error {
+				u := testkit.Must(models.Lock[models.User](ctx, p.DB, kim.ID))(t)
+				err := p.Identity.Users.FollowDirectory(ctx, room, tenant, u, users.Entry{Email: "kim@acme.example"})
+				go func() { defer close(arrived); arrived <- thief() }()
+				time.Sleep(300 * time.Millisecond) // The sign-in reads the old rows meanwhile.
+				return err
+			}))
+			assert.NotEqual(t, kim.ID, (<-arrived).ID)
+		})
+	}
 }
 
 func TestChangesOfEmailLeaveTheBudgetOfInvitationsAlone(t *testing.T) {

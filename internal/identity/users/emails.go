@@ -87,15 +87,16 @@ func (s *Service) changeEmailOf(ctx context.Context, t *models.Tenant, u *models
 	case u.ID == t.OwnerID && actor.TenantID == t.ID:
 		return fault.New(fault.Forbidden, "owner_required", "The owner's email is changed by the owner, or from above the tenant.").On("email")
 	}
-	if !old.Same(email) {
-		if err := s.Notify(ctx, t, u, models.EmailChanged); err != nil {
-			return err
-		}
-		if err := s.endWhatEmailOpened(ctx, u, ""); err != nil {
-			return err
-		}
+	if old.Same(email) {
+		return s.setEmail(ctx, u, email, false)
 	}
-	return s.setEmail(ctx, u, email, false)
+	if err := s.Notify(ctx, t, u, models.EmailChanged); err != nil {
+		return err
+	}
+	if err := s.setEmail(ctx, u, email, false); err != nil { // Every transaction locks an address before it locks the seats.
+		return err
+	}
+	return s.endWhatEmailOpened(ctx, u, "")
 }
 
 // endWhatEmailOpened ends a locked user's ways in that came through an address which a provider gave, but for the tie to an issuer.

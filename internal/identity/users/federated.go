@@ -125,16 +125,15 @@ func (s *Service) userFor(ctx context.Context, t *models.Tenant, idp *models.Ide
 
 // tiedUser returns the user that a person is tied to, or nil if no tie is to be believed.
 func (s *Service) tiedUser(ctx context.Context, idp *models.IdentityProvider, p Person) (*models.User, error) {
-	tie, err := models.Optional(s.DB.FindIdentity(ctx, p.Identity, p.OtherSubjects...))
+	tie, u, err := s.holdTie(ctx, p)
 	if tie == nil {
 		return nil, err
 	}
 	if tie.OnTrust && !idp.TrustEmail { // Another provider of the same issuer made it.
 		return nil, s.removeTie(ctx, tie)
 	}
-	u, err := models.Get[models.User](ctx, s.DB, tie.UserID)
-	if err != nil || tie.Claim == p.Identity.Claim {
-		return u, err
+	if tie.Claim == p.Identity.Claim {
+		return u, nil
 	}
 	// The new claim may be one that anybody can set. So the email must link them anew, of which they are told.
 	email, err := s.KMS.OpenEmail(u.Email)
@@ -147,9 +146,26 @@ func (s *Service) tiedUser(ctx context.Context, idp *models.IdentityProvider, p 
 	return nil, s.removeTie(ctx, tie)
 }
 
+// holdTie returns a person's tie and its user, locked, or nil. It reads the tie again, since an admin may cut it while this waits for the user.
+func (s *Service) holdTie(ctx context.Context, p Person) (*models.FederatedIdentity, *models.User, error) {
+	tie, err := models.Optional(s.DB.FindIdentity(ctx, p.Identity, p.OtherSubjects...))
+	if tie == nil {
+		return nil, nil, err
+	}
+	u, err := models.Optional(models.Lock[models.User](ctx, s.DB, tie.UserID))
+	if u == nil {
+		return nil, nil, err
+	}
+	tie, err = models.Optional(s.DB.FindIdentity(ctx, p.Identity, p.OtherSubjects...))
+	return tie, u, err
+}
+
 // linkable returns the user of a person's email, or nil if there is none that the person may become.
 func (s *Service) linkable(ctx context.Context, p Person) (*models.User, error) {
 	u, err := models.Optional(s.DB.UserByEmail(ctx, p.Identity.TenantID, s.KMS.EmailHashes(p.Email)))
+	if u != nil { // An admin may be changing the address just now.
+		u, err = models.Optional(models.Lock[models.User](ctx, s.DB, u.ID))
+	}
 	if u == nil || u.HasPlatformRole() { // An email is only a claim, and no claim makes an operator.
 		return nil, err
 	}
