@@ -210,13 +210,15 @@ func TestAProvidersEditKeepsTheLastAdminAndTellsTheOwner(t *testing.T) {
 	f.arrive(kim(lab.Object{"groups": []string{"it"}}))
 	f.tenant.OwnerID = f.user.ID
 	require.NoError(t, f.DB.Update(ctx, f.tenant, "owner_id"))
-	for _, edit := range []federation.Edit{{GroupRoles: &map[string][]string{}}, {GroupsClaim: "teams"}} {
+	none := &map[string][]string{}
+	for _, edit := range []federation.Edit{{GroupRoles: none}, {GroupsClaim: "teams"}, {GroupRoles: none, AllowedEmailDomains: &[]string{"acme.example"}}} {
 		testkit.Refused(t, "last_admin", f.Federation.Change(f.As(f.user), f.tenant, new(*f.idp), edit))
 	}
 	require.Equal(t, []models.Role{models.TenantAdmin}, f.roles())
 
 	second, mails := f.User(f.tenant, "second@acme.example", models.TenantAdmin), f.Mails()
-	require.NoError(t, f.Federation.Change(f.As(second), f.tenant, f.idp, federation.Edit{GroupRoles: &map[string][]string{}}))
+	testkit.Refused(t, "last_admin", f.Federation.Change(f.As(second), f.tenant, new(*f.idp), federation.Edit{GroupRoles: none, Required: new(true)}))
+	require.NoError(t, f.Federation.Change(f.As(second), f.tenant, f.idp, federation.Edit{GroupRoles: none}))
 	assert.Contains(t, mails.One("kim@acme.example", "no longer an admin").Text, "done by second@acme.example")
 
 	f.edit(federation.Edit{GroupRoles: admins})

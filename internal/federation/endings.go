@@ -8,18 +8,17 @@ import (
 )
 
 // endWhatChangeTakes ends the sessions, passkeys, roles and ties that a provider's old settings gave, and its new ones would not.
+// The new ones are stored already, since they decide who counts as an admin who can sign in.
 func (s *Service) endWhatChangeTakes(ctx context.Context, t *models.Tenant, was, is *models.IdentityProvider) error {
-	var err error
-	switch {
-	case !admitsAllOf(is, was):
-		err = s.endAll(ctx, t, was)
-	case is.Groups() != was.Groups():
-		err = s.users.KeepingAdmins(ctx, t, func() error { return s.db.EndProviderGrants(ctx, was) })
-	default:
-		err = s.users.KeepingAdmins(ctx, t, func() error { return s.endUnmapped(ctx, was, is) })
+	if is.Enabled {
+		if err := s.users.KeepingAdmins(ctx, t, func() error { return s.endUnmapped(ctx, was, is) }); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
+	if !admitsAllOf(is, was) {
+		if err := s.endAll(ctx, t, was); err != nil {
+			return err
+		}
 	}
 	if was.TrustEmail && !is.TrustEmail {
 		if err := s.db.UnlinkTrusted(ctx, was); err != nil {
@@ -50,6 +49,9 @@ func (s *Service) endAll(ctx context.Context, t *models.Tenant, idp *models.Iden
 
 // endUnmapped ends the roles that groups no longer give.
 func (s *Service) endUnmapped(ctx context.Context, was, is *models.IdentityProvider) error {
+	if is.Groups() != was.Groups() {
+		return s.db.EndProviderGrants(ctx, was)
+	}
 	unmapped := map[models.Role][]string{}
 	for group, roles := range was.GroupRoles {
 		for _, role := range roles {

@@ -84,13 +84,13 @@ func (s *Service) Change(ctx context.Context, t *models.Tenant, idp *models.Iden
 		if err := s.noteReplacement(ctx, t, was, idp); err != nil {
 			return err
 		}
-		if err := s.endWhatChangeTakes(ctx, t, was, idp); err != nil {
-			return err
-		}
 		if err := s.db.KeepFormerName(ctx, s.kms, was.Named(), idp.Named()); err != nil {
 			return err
 		}
 		if err := s.db.Update(ctx, idp, "*"); err != nil {
+			return err
+		}
+		if err := s.endWhatChangeTakes(ctx, t, was, idp); err != nil {
 			return err
 		}
 		return s.takeEffect(ctx, idp)
