@@ -9,6 +9,7 @@ import (
 	"github.com/tenantry/tenantry/internal/kms"
 	"github.com/tenantry/tenantry/internal/license"
 	"github.com/tenantry/tenantry/internal/onboarding"
+	"github.com/tenantry/tenantry/internal/seats"
 	"github.com/tenantry/tenantry/models"
 )
 
@@ -46,6 +47,9 @@ func (s *Service) Hold(ctx context.Context, p Place) (Count, error) {
 func (s *Service) takePlace(ctx context.Context, facts onboarding.Facts, key license.QuotaKey, pools []Count) error {
 	if refusal := facts.License.Dead(); refusal != nil {
 		return refusal
+	}
+	if err := seats.CheckCounted(ctx, s.db, key); err != nil {
+		return err
 	}
 	if i := slices.IndexFunc(pools, Count.AtCap); i >= 0 {
 		return key.UsedUpInTenant(pools[i].Limit)

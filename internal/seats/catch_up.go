@@ -129,7 +129,7 @@ func (r Room) recount(ctx context.Context, of *models.Recount, ids []string) err
 	if of.AboveCaps {
 		return r.settleBy(ctx, keys, keep, holders)
 	}
-	return r.settleBy(ctx, keys, queue, holders)
+	return r.settleBy(ctx, keys, retake, holders)
 }
 
 // lockUsers returns those of some users who still exist, in the order that is given.

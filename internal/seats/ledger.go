@@ -10,6 +10,19 @@ import (
 
 var errCounting = fault.New(fault.Unavailable, "seats_being_counted", "The seats that people already have are still being counted. Try again in a minute.")
 
+// CheckCounted refuses a new place of a quota while those that its roles hold are still being counted.
+func CheckCounted(ctx context.Context, db *models.DB, key license.QuotaKey) error {
+	counting, err := db.IsCounting(ctx)
+	if !counting {
+		return err
+	}
+	keys, err := db.SeatRoles(ctx)
+	if len(rolesOf(keys, string(key))) > 0 {
+		return errCounting
+	}
+	return err
+}
+
 // ledger knows the use of one quota, in the deployment and in each capped pool that it has been asked about.
 type ledger struct {
 	Room

@@ -220,6 +220,12 @@ func TestARestoredTenantTakesItsPlacesAgain(t *testing.T) {
 	s.holds(2)
 	assert.Equal(t, []bool{true, false}, []bool{s.now(ann).Has("agent"), s.now(cy).Has("agent")})
 	assert.EqualValues(t, 1, testkit.Must(s.Seats.Quotas(s.ctx, s.acme))(t)[0].Waiting)
+
+	require.NoError(t, s.Tenancy.Delete(s.ctx, s.acme, models.RootPath))
+	require.NoError(t, s.Tenancy.Restore(s.ctx, s.acme, models.RootPath))
+	s.catchUp()
+	s.holds(2)
+	assert.Equal(t, []bool{true, false}, []bool{s.now(ann).Has("agent"), s.now(cy).Has("agent")}, "whoever waited takes no holder's place")
 }
 
 func TestNobodyLosesARoleByAChangeBeforeTheirTenantIsCounted(t *testing.T) {
@@ -236,6 +242,8 @@ func TestNobodyLosesARoleByAChangeBeforeTheirTenantIsCounted(t *testing.T) {
 	assert.Equal(t, []models.Role{"agent", "lead"}, s.arrive("dee", "leads").Roles(), "above the cap")
 	assert.Empty(t, s.arrive("late").Roles())
 	testkit.Refused(t, "seats_being_counted", s.edit(cy, users.Edit{Disabled: new(false)}))
+	_, err := s.Entitlements.Hold(s.ctx, entitlement.Place{Tenant: s.acme.ID, Key: "seats", Holder: "a service's own"})
+	testkit.Refused(t, "seats_being_counted", err)
 	s.catchUp()
 	s.holds(3)
 }

@@ -18,6 +18,8 @@ const (
 	refuse policy = iota
 	// queue has them wait at a cap, or if others of their tenant wait already.
 	queue
+	// retake gives whoever has the role a place, ahead of those who wait. At a cap they wait too.
+	retake
 	// serve gives those who wait a place, while there is room.
 	serve
 	// keep gives whoever has the role a place, even above a cap.
