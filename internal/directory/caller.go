@@ -25,6 +25,7 @@ type Caller struct {
 	*Service
 	directory *models.Directory
 	tenant    *models.Tenant
+	token     string
 	// endTurn is set while it has the turn for heavy work.
 	endTurn func()
 }
@@ -54,7 +55,7 @@ func (s *Service) Admit(ctx context.Context, id models.DirectoryID, token, addre
 	if !t.Active() {
 		return nil, true, errPaused
 	}
-	return &Caller{Service: s, directory: d, tenant: t}, true, nil
+	return &Caller{Service: s, directory: d, tenant: t, token: token}, true, nil
 }
 
 func opens(d *models.Directory, token string) bool {
@@ -111,9 +112,13 @@ func (c *Caller) write(ctx context.Context, change func(context.Context, seats.R
 		return err
 	}
 	return c.users.Holding(models.As(ctx, string(c.directory.ID), c.tenant.ID), c.tenant.ID, func(ctx context.Context, t *models.Tenant) error {
-		// Either may have gone while this waited.
-		if _, err := models.Get[models.Directory](ctx, c.db, c.directory.ID); err != nil {
+		// The directory, its token or the tenant may have gone while this waited.
+		d, err := models.Get[models.Directory](ctx, c.db, c.directory.ID)
+		if err != nil {
 			return fault.Hide(err, errToken)
+		}
+		if !opens(d, c.token) {
+			return errToken
 		}
 		if c.tenant = t; !t.Active() {
 			return errPaused

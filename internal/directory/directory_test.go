@@ -212,6 +212,18 @@ func TestAChangeOfEmail(t *testing.T) {
 
 	testkit.Refused(t, "rate_limited", s.trySet(jo, `'emails':[{'value':'left@acme.example'}]`))
 	assert.True(t, s.set(jo, `'emails':[{'value':'left@acme.example'}],'active':false`).Disabled, "no budget holds a leaver up")
+
+	kim := s.create("kim")
+	testkit.Must(s.Identity.Users.Edit(s.ctx, s.acme, s.user(kim).ID, users.Edit{Disabled: new(true)}))(t)
+	require.NoError(t, s.trySet(kim, `'emails':[{'value':'gone@acme.example'}],'active':false`), "nor one whom somebody else has disabled")
+}
+
+func TestARequestThatIsUnderWayEndsWithItsToken(t *testing.T) {
+	s := newSite(t)
+	_, _, err := s.Directories.ReplaceToken(s.ctx, s.row, 0)
+	require.NoError(t, err)
+	_, err = s.tryCreate(`'userName':'jo@acme.example'`)
+	testkit.Refused(t, "invalid_token", err)
 }
 
 func TestDisablingIsNoWayToChangeAnEmailInSilence(t *testing.T) {

@@ -70,7 +70,8 @@ func (s *Service) FollowDirectory(ctx context.Context, room seats.Room, t *model
 		}
 		// Directories rename leavers as they disable them, and no budget of mails may hold that up.
 		// An address that cannot be told stays, or disabling and enabling would hand an account over in silence.
-		if err := s.followDirectoryEmail(ctx, t, u, e.Email); err != nil && (!stopped || !fault.Is(err, fault.RateLimited)) {
+		leaves := e.Active != nil && !*e.Active
+		if err := s.followDirectoryEmail(ctx, t, u, e.Email); err != nil && (!leaves || !fault.Is(err, fault.RateLimited)) {
 			return err
 		}
 		if u.Disabled != was.Disabled {
