@@ -28,15 +28,17 @@ func (s *server) userInfo(c *gin.Context) {
 	}
 	var u *models.User
 	var profile tokens.Profile
+	var scopes []string
 	if err == nil {
+		// A token's scope also lists its roles, which may be named like scopes.
+		scopes = slices.DeleteFunc(strings.Fields(p.Scope), func(scope string) bool { return !slices.Contains(p.Session.Scopes, scope) })
 		u, err = models.Get[models.User](ctx, s.DB, p.Subject)
 	}
 	if err == nil {
-		profile, err = s.Identity.Tokens.ProfileOf(u, strings.Fields(p.Scope))
+		profile, err = s.Identity.Tokens.ProfileOf(u, scopes)
 	}
 	var groups []string
-	// A token's scope also lists its roles, one of which may have this name.
-	if err == nil && slices.Contains(strings.Fields(p.Scope), scopeGroups) && slices.Contains(p.Session.Scopes, scopeGroups) {
+	if err == nil && slices.Contains(scopes, scopeGroups) {
 		groups, err = s.DB.GroupNames(ctx, u)
 	}
 	if err != nil {

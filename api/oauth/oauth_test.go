@@ -158,3 +158,11 @@ func TestASignInDoesNotGoOnWithASessionThatWaitsToBeDeleted(t *testing.T) {
 	assert.NotNil(t, i.Bearer(i.signIn().AccessToken))
 	assert.Nil(t, i.Bearer(before.AccessToken))
 }
+
+func TestARoleThatIsNamedLikeAScopeOpensNothing(t *testing.T) {
+	i := newIssuer(t)
+	i.User(i.tenant, "lee@acme.example", "email")
+	page := i.submit(i.follow(i.authorize("scope", "openid")), "/login", url.Values{"username": {"lee@acme.example"}, "password": {lab.Password}})
+	assert.Empty(t, i.as(i.redeem(page)).Get(i.url+"/userinfo").Is(200).Text("email"))
+	assert.Equal(t, "kim@acme.example", i.as(i.elsewhere().signIn()).Get(i.url+"/userinfo").Text("email"))
+}
