@@ -30,7 +30,7 @@ func usersFile(tenants []tenant, n int) string {
 // importingUsers imports users while one client signs in, and kills the server half-way.
 func (b *bench) importingUsers(ctx context.Context) error {
 	tenants := max(b.users/usersPerTenant, 1)
-	if err := b.growTo(ctx, tenants); err != nil {
+	if err := b.growTo(ctx, tenants+1); err != nil { // The template is not among b.tenants.
 		return err
 	}
 	if err := b.settle(ctx); err != nil {
