@@ -96,10 +96,12 @@ func TestBrowserFromAnInvitationThroughALostPasskeyInGerman(t *testing.T) {
 	mailed("einen neuen Passkey")
 	touch(false)
 	phone.press("Abmelden").see("Sie sind abgemeldet").german("de-signed-out")
+	notesKnows := time.After(5 * time.Second) // Until then, a service may still take the session's cookie.
 
 	admin.Patch(globex, M{"requireSecondFactor": true}).Is(200)
 	phone.open(info.URL+"/").see("Wir senden Ihnen einen Link").german("de-find").fill("E-Mail-Adresse", email).enter().see("Sehen Sie in Ihr Postfach")
 	signIn := mailed("Wo Sie sich")
+	<-notesKnows
 	phone.open(signIn).see("Mit Passkey anmelden").german("de-sign-in")
 	phone.run(`navigator.credentials.get = () => Promise.reject(new DOMException("", "NotAllowedError"))`, "")
 	phone.press("Mit Passkey anmelden").see("Es wurde kein Passkey verwendet").fill("E-Mail-Adresse", email, "Passwort", lab.Password).enter().see("Bestätigen Sie mit Ihrem Passkey")
